@@ -80,6 +80,7 @@ static int scripted(lua_State *L)
         .cancellation = px_arg_number(&facts, "cancellation"),
         .samples = px_arg_number(&facts, "samples"),
         .nonconvex = px_arg_number(&facts, "nonconvex") != 0,
+        .opaque = true,
     };
     p->has_f = lua_isfunction(L, 3);
     px_lua_attach(&e, p, 1);

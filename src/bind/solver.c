@@ -35,9 +35,18 @@ static int start(lua_State *L)
     if (h)
         px_lua_keep(&e, 3);
     px_args args = px_lua_read_args(&e, 5);
-    px_settings settings = {px_arg_number(&args, "tol"), px_arg_number(&args, "step0"),
-                            limit(&args, "max_iter"), limit(&args, "max_evals"),
-                            limit(&args, "max_time")};
+    const px_array *sizes = px_arg_array(&args, "run.scale");
+    luaL_argcheck(L, !sizes || px_array_size(sizes) == f->n, 5, "sizes for another length");
+    px_settings settings = {
+        .tol = px_arg_given(&args, "tol") ? px_arg_number(&args, "tol") : -1,
+        .step0 = px_arg_number(&args, "step0"),
+        .max_iter = limit(&args, "max_iter"),
+        .max_evals = limit(&args, "max_evals"),
+        .max_time = limit(&args, "max_time"),
+        .scale = sizes || px_arg_number(&args, "run.scale") != 0,
+        .sizes = sizes ? sizes->data : NULL,
+        .default_start = px_arg_number(&args, "run.default_start") != 0,
+    };
     px_require_finite(env, "x0", px_lua_test_array(L, 4));
     px_lua_push_handle(&e, RUN, px_driver_new(env, method, &args, f, h, x0, &settings));
     return 1;
@@ -92,12 +101,18 @@ static int evaluation_time(lua_State *L)
     return 1;
 }
 
+/* The residual in the method's variables says nothing new while they are the user's. */
+static size_t shown_columns(const px_driver *d)
+{
+    return d->trace.named - (d->scaling && !px_driver_is_scaled(d));
+}
+
 /* The trace as a table of vectors. One pass fills them all, since a long one outgrows the cache. */
 static int whole_trace(lua_State *L)
 {
     const px_driver *d = check_run(L);
-    double *columns[PX_COMMON_COLUMNS + PX_MAX_SERIES];
-    size_t length = d->trace.length, named = d->trace.named;
+    double *columns[PX_MAX_COLUMNS];
+    size_t length = d->trace.length, named = shown_columns(d);
     lua_newtable(L);
     for (size_t j = 0; j < named; j++) {
         columns[j] = px_lua_new_vector(L, NULL, length)->data;
@@ -198,7 +213,7 @@ static int latest(lua_State *L)
     bool with_x = lua_toboolean(L, 2);
     const double *row = d->trace.rows + (d->trace.length - 1) * d->trace.width;
     lua_createtable(L, 0, (int)d->trace.named + 2);
-    for (size_t column = 0; column < d->trace.named; column++)
+    for (size_t column = 0; column < shown_columns(d); column++)
         px_lua_set_number(L, px_column_name(d, column), row[column]);
     set_count(L, "k", (double)d->trace.length - 1);
     set_count(L, "evaluations", row[PX_EVALUATIONS]);
@@ -217,7 +232,21 @@ static int answer(lua_State *L)
     px_lua_set_number(L, "residual", d->best.residual);
     px_lua_set_number(L, "time", d->time);
     set_count(L, "iterations", (double)d->trace.length - 1);
-    set_count(L, "evaluations", d->run.evaluations);
+    set_count(L, "evaluations", d->run.evaluations + (d->run.foreseen != NULL));
+    return 1;
+}
+
+/* What the stopping test knows of the best iterate, in the method's variables. */
+static int evidence(lua_State *L)
+{
+    const px_driver *d = check_run(L);
+    const px_criterion *c = &d->criterion;
+    lua_newtable(L);
+    px_lua_set_boolean(L, "watched", c->watched != 0);
+    px_lua_set_boolean(L, "scaled", px_driver_is_scaled(d));
+    px_lua_set_boolean(L, "opaque", (d->scaling ? d->scaling->f : d->run.f)->opaque);
+    px_lua_set_number(L, "error", px_criterion_error(c, d->best.inner.residual));
+    px_lua_set_number(L, "fall", d->best.inner.residual / c->first_residual);
     return 1;
 }
 
@@ -239,6 +268,9 @@ static int state(lua_State *L)
     if (!only) {
         copy_columns(&d->trace, 0, 0, px_lua_new_matrix(L, NULL, d->trace.length, d->trace.width));
         lua_setfield(L, -2, "trace");
+        /* Such a run has nothing to keep, and is better begun again. */
+        if (d->cut_short || (d->run.foreseen && d->trace.length <= 1))
+            set_vector(L, "unbegun", &(double){1}, 1);
     }
     return 1;
 }
@@ -275,6 +307,7 @@ static int traits(lua_State *L)
 static void push_method(lua_State *L, const px_method *method)
 {
     px_lua_push_declaration(L, &method->declaration);
+    px_lua_set_boolean(L, "scaled", method->scaled);
     px_lua_set_boolean(L, "reconstructed", method->reconstructed);
     lua_newtable(L);
     px_lua_set_boolean(L, "smooth", method->needs & PX_NEEDS_SMOOTH);
@@ -296,7 +329,7 @@ int px_open_solver(lua_State *L)
         {"path", path},         {"latest", latest},
         {"answer", answer},     {"state", state},
         {"restore", restore},   {"traits", traits},
-        {"sketch", sketch},     {0},
+        {"sketch", sketch}, {"evidence", evidence},    {0},
     };
     luaL_newlib(L, functions);
     lua_newtable(L);

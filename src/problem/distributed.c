@@ -22,6 +22,8 @@ typedef enum {
     VALUE,
     GRADIENT,
     DIAGONAL,
+    MEANS,
+    SPREADS,
     LIPSCHITZ,
     ACCURACY,
     TASKS
@@ -77,6 +79,25 @@ static void diagonal(px_problem *self, px_env *env, double *out)
     px_ranks_sum(env, checksum(p, DIAGONAL, NULL), p->weight, &(double){0}, out, self->n);
     for (size_t i = 0; i < self->n; i++)
         out[i] = px_positive_curvature(out[i]);
+}
+
+/* Pools the shares as one pools the means and variances of groups. */
+static void moments(px_problem *self, px_env *env, px_moments *out)
+{
+    const distributed *p = (distributed *)self;
+    px_moments own = px_problem_moments(p->share, env);
+    out->scores = own.scores;
+    out->weight = own.weight;
+    for (size_t i = 0; i < self->n; i++)
+        out->mean[i] = own.weight * own.mean[i];
+    px_ranks_sum(env, checksum(p, MEANS, NULL), p->weight, &out->weight, out->mean, self->n);
+    for (size_t i = 0; i < self->n; i++) {
+        out->mean[i] = out->weight > 0 ? out->mean[i] / out->weight : 0;
+        double gap = own.mean[i] - out->mean[i];
+        out->spread[i] = own.spread[i] + own.weight * gap * gap;
+    }
+    px_ranks_sum(env, checksum(p, SPREADS, NULL), p->weight, &(double){0}, out->spread, self->n);
+    px_moments_release(env, &own);
 }
 
 /* One share's subproblem may have a Gram form where another's has none, so the ranks compare. */
@@ -148,13 +169,15 @@ static void agree_on_facts(distributed *p, px_env *env)
 {
     const px_problem *share = p->share;
     double facts[] = {p->weight > 0 ? share->samples : 0, share->nonconvex, !share->diagonal,
-                      !share->subproblem};
+                      !share->subproblem, !share->moments, share->opaque};
     p->base.cancellation = p->weight * share->cancellation;
     px_ranks_sum(env, checksum(p, FACTS, NULL), 1, &p->base.cancellation, facts, PX_COUNT(facts));
     p->base.samples = facts[0];
     p->base.nonconvex = facts[1] > 0;
     p->base.diagonal = facts[2] > 0 ? NULL : diagonal;
     p->base.subproblem = facts[3] > 0 ? NULL : subproblem;
+    p->base.moments = facts[4] > 0 ? NULL : moments;
+    p->base.opaque = facts[5] > 0;
 }
 
 px_problem *px_problem_distributed(px_env *env, px_problem *share, double weight, size_t rows)

@@ -151,6 +151,7 @@ static const px_query queries[] = {
     {"probability", probability},
     {"lipschitz", px_linear_lipschitz},
     {"strata", px_linear_strata},
+    {"deviations", px_linear_deviations},
     {0},
 };
 

@@ -2,6 +2,9 @@
 #include "array/random.h"
 #include "problem/factor/factors.h"
 
+/* A start that is within this factor of the right size stays as it is. */
+static const double NEAR_ENOUGH = 2;
+
 static const double *uniform_start(px_env *env, size_t n, uint64_t seed)
 {
     px_random rng = px_random_for_start(seed);
@@ -28,12 +31,53 @@ static px_factors *fit_for(px_env *env, const px_args *args)
     return a.dense ? px_dense_fit_new(env, &a, rank) : px_sparse_fit_new(env, &a, rank);
 }
 
+static double row_sum(const px_array *a, size_t i)
+{
+    double sum = 0;
+    for (size_t j = 0; j < a->cols; j++)
+        sum += a->data[i * a->cols + j];
+    return sum;
+}
+
+/* Of the entries to fit. The sum of A * times is that of A, with each column weighted by a row sum. */
+static double mean_entry(px_env *env, const px_args *args, const px_factors *p)
+{
+    px_matrix a = px_arg_matrix(args, "A");
+    const px_array *times = px_arg_array(args, "times");
+    double *weights = times ? px_doubles(env, a.cols) : NULL, sum = 0, count = 0;
+    for (size_t j = 0; times && j < a.cols; j++)
+        weights[j] = row_sum(times, j);
+    const double *values = a.dense ? a.dense->data : a.sparse->value;
+    size_t stored = a.dense ? px_array_size(a.dense) : px_sparse_count(a.sparse);
+    for (size_t e = 0; e < stored; e++) {
+        if (isnan(values[e]))
+            continue;
+        sum += values[e] * (times ? weights[a.dense ? e % a.cols : (size_t)a.sparse->index[e]] : 1);
+        count++;
+    }
+    return sum / (px_arg_number(args, "observed") ? count : (double)p->rows * (double)p->cols);
+}
+
+/* The entries of U V' have the mean rank/4 at the uniform start, and should have that of A. */
+static void suit_start(px_problem *self, double *x)
+{
+    const px_factors *p = (px_factors *)self;
+    double factor = 2 * sqrt(p->mean / (double)p->rank);
+    if (!isnormal(factor) || (factor > 1 / NEAR_ENOUGH && factor < NEAR_ENOUGH))
+        return;
+    for (size_t i = 0; i < self->n; i++)
+        x[i] *= factor;
+}
+
 static px_problem *create(px_env *env, const px_args *args)
 {
-    px_problem *p = &fit_for(env, args)->base;
-    if (!px_arg_given(args, "x0"))
-        p->x0 = uniform_start(env, p->n, px_arg_size(args, "seed"));
-    return p;
+    px_factors *p = fit_for(env, args);
+    if (!px_arg_given(args, "x0")) {
+        p->base.x0 = uniform_start(env, p->base.n, px_arg_size(args, "seed"));
+        p->base.suit_start = suit_start;
+        p->mean = mean_entry(env, args, p);
+    }
+    return &p->base;
 }
 
 static const px_option arguments[] = {
@@ -58,8 +102,8 @@ const px_problem_kind px_nmf_kind = {
             .summary = "Nonnegative matrix factorisation, A ≈ UVᵀ.",
             .details =
                 "f = ‖UVᵀ − A‖²/2, with U, V ≥ 0.\n"
-                "x is U, then V, row by row, and starts uniform on [0, 1). That suits entries of A near 1:\n"
-                "for far smaller ones, scale A up, or x0 and tol down.\n"
+                "x is U, then V, row by row, and starts uniform on [0, 1). If A calls for another size,\n"
+                "solve with `scale` starts from 2 √(mean(A)/rank) times that.\n"
                 "A sparse A never becomes dense. Its unstored entries count as zeros, and f is then\n"
                 "good to about 1e-16 ‖A‖²; with observed = true they count as unknown.",
             .example = "p = problem.nmf({{2, 0, 1}, {0, 0, 0}, {4, 0, 2}}, {rank = 1})\n"

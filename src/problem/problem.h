@@ -20,6 +20,17 @@ typedef struct {
     px_value (*answer)(px_problem *self, px_env *env, const px_args *args);
 } px_query;
 
+/*
+ * A rough Hessian, from which a solver learns the units of the variables:
+ * diag(spread) + weight * mean mean'. For a linear model, `mean` and `spread` come from the means
+ * and variances of its columns, and the intercept is a column of ones.
+ */
+typedef struct {
+    double weight;
+    double *mean, *spread; /* n entries each */
+    size_t scores;         /* for each row of data; variable i adds to score i % scores */
+} px_moments;
+
 /* The first member of each problem's own struct. */
 struct px_problem {
     /*
@@ -34,6 +45,7 @@ struct px_problem {
     double cancellation; /* the size of any terms that cancel inside f */
     double samples;      /* where f is a mean over rows, their total weight; else 0 */
     bool nonconvex;      /* known to be so; methods for convex f refuse it */
+    bool opaque;         /* some of f is a script's, so its units can only be measured */
 
     const double *x0; /* NULL for zeros */
     const px_block *blocks;
@@ -55,6 +67,10 @@ struct px_problem {
     px_problem *(*subproblem)(px_problem *self, px_env *env, const int32_t *kept, size_t count);
     /* Writes n positive numbers: a bound on the Hessian's diagonal, or else an estimate of it. */
     void (*diagonal)(px_problem *self, px_env *env, double *out);
+    /* Fills in `out`, whose vectors the caller has set to zeros. */
+    void (*moments)(px_problem *self, px_env *env, px_moments *out);
+    /* Moves x, a copy of the default start, if the size of the data calls for another. */
+    void (*suit_start)(px_problem *self, double *x);
     /*
      * The same mean over rows, with each row's weight multiplied by its factor. `for_scoring`
      * leaves out the ridge term.
@@ -67,6 +83,10 @@ struct px_problem {
 const px_query *px_problem_query(const px_problem *p, const char *name);
 /* The answer to a query, which is absent where the problem has no such query. */
 px_value px_problem_ask(px_problem *p, px_env *env, const char *name, const px_args *args);
+
+/* With new vectors, which stay zero where the problem has no moments. */
+px_moments px_problem_moments(px_problem *p, px_env *env);
+void px_moments_release(px_env *env, px_moments *moments);
 
 /* For `diagonal`: any scale will do for a coordinate that f does not depend on. */
 static inline double px_positive_curvature(double curvature)

@@ -54,6 +54,14 @@ static void diagonal(px_problem *self, px_env *env, double *out)
         out[j] = px_positive_curvature(((quadratic *)self)->diagonal[j]);
 }
 
+/* Where Q is indefinite, a small entry of its diagonal says nothing of the units. */
+static void moments(px_problem *self, px_env *env, px_moments *out)
+{
+    (void)env;
+    for (size_t j = 0; !self->nonconvex && j < self->n; j++)
+        out->spread[j] = fabs(((quadratic *)self)->diagonal[j]);
+}
+
 static double top_eigenvalue(px_env *env, const quadratic *p, double sign, int most_products)
 {
     return px_top_eigenvalue(env, &(px_operator){p->base.n, multiply, p}, sign, most_products);
@@ -130,7 +138,7 @@ static px_problem *create(px_env *env, const px_args *args)
     double *entries = px_doubles(env, n);
     quadratic *p = px_alloc(env, 1, sizeof *p);
     *p = (quadratic){
-        .base = {.eval = eval, .n = n, .queries = queries, .diagonal = diagonal},
+        .base = {.eval = eval, .n = n, .queries = queries, .diagonal = diagonal, .moments = moments},
         .dense = q.dense ? dense_symmetric_part(env, q.dense, entries) : NULL,
         .sparse = q.sparse ? sparse_symmetric_part(env, q.sparse, entries) : NULL,
         .linear = linear ? px_duplicate(env, linear->data, n, sizeof(double)) : px_doubles(env, n),

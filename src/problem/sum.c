@@ -40,6 +40,31 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     return f;
 }
 
+/* Pools the terms as one pools the means and variances of groups. */
+static void moments(px_problem *self, px_env *env, px_moments *out)
+{
+    const sum *p = (sum *)self;
+    for (size_t k = 0; k < p->count; k++) {
+        px_moments part = px_problem_moments(p->terms[k].problem, env);
+        double factor = fabs(p->terms[k].weight), weight = factor * part.weight;
+        double share = weight > 0 ? weight / (out->weight + weight) : 0;
+        for (size_t i = 0; i < self->n; i++) {
+            double gap = part.mean[i] - out->mean[i];
+            out->mean[i] += share * gap;
+            out->spread[i] += factor * part.spread[i] + out->weight * share * gap * gap;
+        }
+        out->weight += weight;
+        out->scores = px_max_size(out->scores, part.scores);
+        px_moments_release(env, &part);
+    }
+}
+
+static void suit_start(px_problem *self, double *x)
+{
+    px_problem *only = ((sum *)self)->terms->problem;
+    only->suit_start(only, x);
+}
+
 /* The first term that can answer. */
 static px_problem *answering(const sum *p, const char *name)
 {
@@ -94,6 +119,9 @@ static void take_facts(sum *p, px_weighted term)
     p->base.unpenalised = px_max_size(p->base.unpenalised, part->unpenalised);
     p->base.cancellation += fabs(term.weight) * part->cancellation;
     p->base.nonconvex |= part->nonconvex && term.weight > 0;
+    p->base.opaque |= part->opaque;
+    if (part->moments)
+        p->base.moments = moments;
     if (p->base.block_count == 0) {
         p->base.blocks = part->blocks;
         p->base.block_count = part->block_count;
@@ -120,6 +148,10 @@ px_problem *px_problem_sum(px_env *env, const px_weighted *terms, size_t count)
     }
     if (p->depth > MAX_DEPTH)
         px_fail(env, "sums may nest %d deep at most (add up groups of problems first)", MAX_DEPTH);
+    if (count == 1 && terms->weight > 0 && terms->problem->suit_start) { /* a multiple */
+        p->base.x0 = terms->problem->x0;
+        p->base.suit_start = suit_start;
+    }
     p->scratch = count > 1 ? px_doubles(env, p->base.n) : NULL;
     offer_queries(p);
     return &p->base;

@@ -8,40 +8,11 @@ const char *px_status_name(px_status status)
 {
     static const char *const names[] = {"running",   "converged",   "max_iter",
                                         "max_evals", "max_time",    "stalled",
-                                        "nonfinite", "interrupted", "stopped"};
+                                        "nonfinite", "interrupted", "stopped", "stuck"};
     return names[status];
 }
 
-static bool evaluate_start(px_run *run, const double *x0)
-{
-    px_point *start = &run->start;
-    px_copy(run, start->x, x0);
-    start->h = px_h_value(run, x0);
-    if (start->h == INFINITY) /* as t falls to 0, the prox becomes the projection on dom h */
-        px_apply_prox(run, x0, 1e-30, start);
-    px_move move;
-    return px_try(run, start, start, &move);
-}
-
-/* 1 / (the secant's slope) along a short step downhill. */
-static double estimate_step(px_driver *d)
-{
-    px_run *run = &d->run;
-    double reach = fmax(run->x_norm, 1), slope = sqrt(px_dot(run, run->start.g, run->start.g));
-    double across = slope > 0 ? fmin(reach / slope, PX_MAX_STEP) : 1; /* moves x by about `reach` */
-    if (px_descend(run, &run->start, 1e-5 * across, &d->probe).certificate <= run->tol ||
-        run->evaluations >= d->settings.max_evals)
-        return across;
-    px_move move;
-    if (!px_try(run, &d->probe, &run->start, &move))
-        return 1e-6 * across;
-    double change = sqrt(move.sums.dd);
-    if (move.sums.ss == 0 || change <= 64 * DBL_EPSILON * slope)
-        return across; /* f is linear here, for all that rounding lets us see */
-    return fmin(sqrt(move.sums.ss) / change, PX_MAX_STEP);
-}
-
-static void set_objective(px_run *run, px_problem *f, px_prox *h)
+static void set_terms(px_run *run, px_problem *f, px_prox *h)
 {
     static const px_separable zero = {.lower = -INFINITY, .upper = INFINITY};
     run->f = f;
@@ -49,6 +20,90 @@ static void set_objective(px_run *run, px_problem *f, px_prox *h)
     run->separable = h ? h->separable : &zero;
     run->n = f->n;
     run->penalised = f->n - f->unpenalised;
+}
+
+void px_follow_scaling(px_driver *d)
+{
+    px_scaling *s = d->scaling;
+    if (s)
+        d->criterion.magnification = s->magnification;
+    if (s && s->active)
+        set_terms(&d->run, &s->base, s->term);
+    else if (s)
+        set_terms(&d->run, s->f, s->h);
+}
+
+void px_driver_from_user(const px_driver *d, const double *x, double *z)
+{
+    if (px_driver_is_scaled(d))
+        px_scaling_from_user(d->scaling, x, z);
+    else
+        px_copy(&d->run, z, x);
+}
+
+bool px_driver_affords(px_driver *d, double count)
+{
+    bool fits = d->run.evaluations + count <= d->settings.max_evals;
+    d->cut_short |= !fits && d->trace.length == 0;
+    return fits;
+}
+
+/* False once a script has set p.x0 to something else. */
+static bool is_own_start(const px_problem *f, const double *x0)
+{
+    for (size_t i = 0; i < f->n; i++)
+        if (x0[i] != (f->x0 ? f->x0[i] : 0))
+            return false;
+    return true;
+}
+
+/* Leaves the start in d->probe.x, in the user's variables and in the domain of h. */
+static void place_start(px_driver *d, const double *x0)
+{
+    px_run *run = &d->run;
+    px_problem *f = run->f;
+    px_copy(run, d->probe.x, x0);
+    if (d->settings.scale && d->settings.default_start && f->suit_start && is_own_start(f, x0))
+        f->suit_start(f, d->probe.x);
+    if (px_h_value(run, d->probe.x) == INFINITY) /* as t falls to 0, the prox becomes a projection */
+        px_apply_prox(run, d->probe.x, 1e-30, &d->probe);
+}
+
+static void choose_variables(px_driver *d)
+{
+    px_run *run = &d->run;
+    px_problem *f = run->f;
+    const double *given = d->settings.sizes;
+    px_variables by = given ? px_variables_from_sizes(run->env, f, run->h, given)
+                            : px_variables_from_moments(run->env, f, run->h);
+    bool is_known = by.size;
+    bool measurable = f->opaque && !given && f->n > 1 && (run->separable || f->unpenalised);
+    if (!is_known && !measurable)
+        return;
+    if (!is_known) {
+        by.size = px_doubles(run->env, f->n);
+        px_sizes_settle(by.size, f, run->h);
+    }
+    px_scaling *s = d->scaling = px_scaling_new(run->env, f, run->h, by);
+    s->active = is_known;
+    d->shown_x = px_doubles(run->env, f->n);
+    px_keep_vector(run, "scaling.size", &s->by.size);
+    if (by.centre)
+        px_keep_vector(run, "scaling.centre", &s->by.centre);
+    px_keep_number(run, "scaling.active", &s->active);
+    px_keep_number(run, "scaling.due", &d->rescale_at);
+    if (measurable)
+        px_rescale_start(d, d->probe.x);
+    px_follow_scaling(d);
+}
+
+/* Sets `start` to the user's point x, evaluated. False if anything there is not finite. */
+static bool evaluate_start(px_driver *d, const double *x, px_point *start)
+{
+    px_driver_from_user(d, x, start->x);
+    start->h = px_h_value(&d->run, start->x);
+    px_move move;
+    return px_try(&d->run, start, start, &move);
 }
 
 static void keep_counters(px_driver *d)
@@ -83,21 +138,25 @@ px_driver *px_driver_new(px_env *env, const px_method *method, const px_args *ar
 {
     px_driver *d = px_alloc(env, 1, sizeof *d);
     px_run *run = &d->run;
-    *run = (px_run){.env = env, .method = method, .tol = settings->tol};
+    *run = (px_run){.env = env, .method = method};
     d->settings = *settings;
-    set_objective(run, f, h);
-    run->start = (px_point){px_doubles(env, f->n), px_doubles(env, f->n)};
-    d->probe = (px_point){px_doubles(env, f->n), px_doubles(env, f->n)};
+    set_terms(run, f, h);
+    run->start = px_point_new(run);
+    d->probe = px_point_new(run);
     keep_counters(d);
+    px_criterion_init(run, &d->criterion, settings->tol);
 
     d->origin = px_now();
+    place_start(d, x0);
     px_ballot outer = open_ballot(0);
-    bool finite = evaluate_start(run, x0);
+    if (settings->scale)
+        choose_variables(d);
+    bool finite = evaluate_start(d, d->probe.x, &run->start);
     d->shared = close_ballot(outer).held;
     px_reports_init(d);
     run->step0_given = settings->step0 > 0;
     run->step0 = run->step0_given ? fmin(settings->step0, PX_MAX_STEP)
-                 : finite         ? estimate_step(d)
+                 : finite         ? px_first_step(d, &run->start)
                                   : 1;
     d->state = method->init(run, args);
     if (!finite) {
@@ -106,6 +165,37 @@ px_driver *px_driver_new(px_env *env, const px_method *method, const px_args *ar
     }
     px_read_clock(d);
     return d;
+}
+
+void px_driver_restart(px_driver *d)
+{
+    px_run *run = &d->run;
+    px_forget_foreseen(run);
+    px_follow_scaling(d);
+    px_criterion_restart(&d->criterion);
+    px_reports_restart(d);
+    run->longest = run->flattest = run->noise = 0;
+    px_point start = px_point_new(run);
+    run->status = evaluate_start(d, d->best.x, &start) ? PX_RUNNING : PX_NONFINITE;
+    run->step0 = px_first_step(d, &start);
+    run->method->restart(run, d->state, &start);
+    px_point_release(run, &start);
+}
+
+/* One step of the method, and then whatever the driver has to find out about f. */
+static void step(px_driver *d)
+{
+    px_run *run = &d->run;
+    run->method->step(run, d->state);
+    if (run->status == PX_STALLED) {
+        if (!px_rescale(d))
+            run->status = px_judge_stall(d);
+        d->criterion.met = run->status == PX_CONVERGED;
+    } else if (!run->status && d->rescale_at > 0 && run->evaluations >= d->rescale_at) {
+        px_rescale(d);
+    } else if (!run->status) {
+        px_watch_rounding(d);
+    }
 }
 
 /* The reasons to stop that another rank need not have at the same step. */
@@ -118,7 +208,7 @@ static unsigned own_votes(const px_driver *d)
 static void step_together(px_driver *d)
 {
     px_ballot outer = open_ballot(own_votes(d));
-    d->run.method->step(&d->run, d->state);
+    step(d);
     d->agreed |= close_ballot(outer).counted;
     if (d->agreed & PX_VOTE_INTERRUPT)
         px_interrupted = 1;
@@ -159,7 +249,7 @@ void px_driver_advance(px_driver *d, px_env *env, double entries, double seconds
         if (d->shared)
             step_together(d);
         else
-            run->method->step(run, d->state);
+            step(d);
         if (d->trace.length == length) /* otherwise px_report sees to it */
             px_read_clock(d);
         if (d->sketch.due && d->trace.length >= d->sketch.due)
@@ -167,6 +257,9 @@ void px_driver_advance(px_driver *d, px_env *env, double entries, double seconds
     }
     if (d->untimed)
         px_read_clock(d);
+    bool at_limit = run->status >= PX_MAX_ITER && run->status <= PX_MAX_TIME;
+    if (at_limit && px_criterion_nearly_met(&d->criterion, px_best_standing(d)))
+        run->status = PX_CONVERGED;
     d->advancing = false;
 }
 

@@ -9,6 +9,7 @@ typedef struct {
     double k;
     double step, earlier_step, first_step; /* lambda_{k-1}, lambda_{k-2}, lambda_0 */
     double lowest;
+    double guarded, ceiling; /* if the first is 1, points with F above the second are refused */
     int failures;
     double *average; /* of x_1 to x_{k-1}, or NULL */
     double weight;
@@ -18,6 +19,8 @@ void *px_loop_new(px_run *run, const px_args *args, px_rule *rule)
 {
     loop *s = px_alloc(run->env, 1, sizeof *s);
     *s = (loop){.rule = rule, .now = run->start, .lowest = INFINITY};
+    s->guarded = rule->guarded;
+    s->ceiling = run->start.f + run->start.h;
     px_keep_point(run, "now", &s->now);
     px_point_init(run, &s->old, "old");
     px_keep_number(run, "k", &s->k);
@@ -25,6 +28,8 @@ void *px_loop_new(px_run *run, const px_args *args, px_rule *rule)
     px_keep_number(run, "earlier_step", &s->earlier_step);
     px_keep_number(run, "first_step", &s->first_step);
     px_keep_number(run, "lowest", &s->lowest);
+    px_keep_optional(run, "guarded", &s->guarded);
+    px_keep_optional(run, "ceiling", &s->ceiling);
     px_keep_count(run, "failures", &s->failures, PX_MAX_FAILURES);
     if (px_arg_number(args, "average")) {
         px_vector_init(run, &s->average, "average");
@@ -37,6 +42,17 @@ void *px_loop_new(px_run *run, const px_args *args, px_rule *rule)
 void *px_loop_init_stateless(px_run *run, const px_args *args)
 {
     return px_loop_new(run, args, px_duplicate(run->env, run->method->variant, 1, sizeof(px_rule)));
+}
+
+void px_loop_restart(px_run *run, void *state, const px_point *from)
+{
+    loop *s = state;
+    px_point_copy(run, &s->now, from);
+    s->k = s->step = s->weight = 0;
+    s->lowest = INFINITY;
+    s->ceiling = from->f + from->h;
+    if (s->average)
+        px_copy(run, s->average, from->x);
 }
 
 /* Leaves x_k with the given step, and reports it. */
@@ -95,6 +111,13 @@ static px_curvature curvature(const loop *s, const px_move *move)
     };
 }
 
+/* A rise that the gradients deny is noise in the values, which no shorter step would cure. */
+static bool is_too_high(const px_run *run, const loop *s, const px_move *move)
+{
+    return s->guarded && s->now.f + s->now.h > s->ceiling + 4 * px_value_noise(run, &s->now) &&
+           move->rise + s->now.h - s->old.h > px_h_noise(run, &move->sums, s->now.h, s->old.h);
+}
+
 void px_loop_step(px_run *run, void *state)
 {
     loop *s = state;
@@ -105,6 +128,10 @@ void px_loop_step(px_run *run, void *state)
     px_move move;
     if (!px_try(run, &s->now, &s->old, &move)) {
         retake(run, s, s->step * px_retreat(run, &s->failures, false));
+        return;
+    }
+    if (is_too_high(run, s, &move)) {
+        retake(run, s, s->step / 2 * px_retreat(run, &s->failures, true));
         return;
     }
     double certificate = run->separable ? INFINITY : px_arrival_certificate(&move.sums, s->step);

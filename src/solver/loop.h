@@ -24,6 +24,7 @@ struct px_rule {
     /* lambda_k > 0. It may be infinite. */
     double (*next)(px_rule *self, px_run *run, const px_curvature *c);
     double extra; /* goes into the trace as the method's third series, if it has one */
+    bool guarded; /* a point above F(x_0) is refused, and tried again with a quarter of the step */
 };
 
 /* For a descriptor's `series`, `options` and `step`, and for its `init` to return. */
@@ -37,6 +38,7 @@ struct px_rule {
 extern const px_option px_loop_options[];
 void *px_loop_new(px_run *run, const px_args *args, px_rule *rule);
 void px_loop_step(px_run *run, void *state);
+void px_loop_restart(px_run *run, void *state, const px_point *from);
 
 /* An `init` for rules without state: the descriptor's `variant` is their px_rule. */
 void *px_loop_init_stateless(px_run *run, const px_args *args);

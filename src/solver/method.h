@@ -22,6 +22,7 @@ typedef enum {
     PX_NONFINITE,
     PX_INTERRUPTED,
     PX_STOPPED,
+    PX_STUCK, /* what the driver makes of PX_STALLED, where rounding is not the cause */
 } px_status;
 
 /* x with the gradient and both values there. f includes the smooth part of a nonconvex h. */
@@ -45,12 +46,14 @@ typedef struct {
     px_point start; /* evaluated, and in the domain of h; `init` may take its buffers */
     double step0;
     bool step0_given;
-    double tol;
+    double tol; /* the certificate at which the run is likely to end; it may change as the run goes */
 
     px_status status; /* a method may end the run as PX_STALLED or PX_NONFINITE */
     double evaluations;
+    px_point *foreseen; /* evaluated by the driver, and not counted until the next evaluation */
     double evaluation_time; /* for the benchmark of the solver's own share */
-    double x_norm;          /* of the last point that px_compare saw */
+    double x_norm, g_norm;          /* of the last point that px_compare saw */
+    double flattest;        /* the largest |s|^2 / |<d, s>| that px_compare has seen of late */
     double longest;         /* the longest move downhill so far */
     double noise;           /* in values of f, where more has been seen than f admits to */
 } px_run;
@@ -65,6 +68,7 @@ enum {
 struct px_method {
     px_declaration declaration;
     unsigned needs;
+    bool scaled;                       /* the option `scale` is on by default */
     bool reconstructed;                /* not checked against its authors' text or code */
     const char *series[PX_MAX_SERIES]; /* its own columns of the trace */
     const void *variant;               /* for methods that share their functions */
@@ -76,6 +80,11 @@ struct px_method {
      * therefore several calls, and limits, Ctrl-C and checkpoints act between any two of them.
      */
     void (*step)(px_run *run, void *state);
+    /*
+     * Forgets all that it has learned, and starts again from a copy of `from` with run->step0, since
+     * the variables have changed. NULL for a method that keeps the variables that it began in.
+     */
+    void (*restart)(px_run *run, void *state, const px_point *from);
 };
 
 /* Ends with NULL. */
@@ -88,7 +97,10 @@ extern const px_method *const px_methods[];
 
 /* Points and vectors: point.c */
 
-/* With both buffers, zeroed, and kept under `name`, which must outlive the run. */
+/* With both buffers, zeroed. */
+px_point px_point_new(const px_run *run);
+void px_point_release(const px_run *run, px_point *point);
+/* The same, and kept under `name`, which must outlive the run. */
 void px_point_init(px_run *run, px_point *point, const char *name);
 void px_point_copy(const px_run *run, px_point *to, const px_point *from);
 void px_vector_init(px_run *run, double **vector, const char *name);
@@ -114,6 +126,10 @@ static inline void px_point_swap(px_point *a, px_point *b)
 
 /* Sets point->f and point->g, and counts it. */
 void px_evaluate(px_run *run, px_point *point);
+/* Counts the evaluation in run->foreseen, if there is one, and lets it go. */
+void px_forget_foreseen(px_run *run);
+/* How much of a value of F at `at` may be rounding. */
+double px_value_noise(const px_run *run, const px_point *at);
 double px_h_value(px_run *run, const double *x);
 /* Sets to->x to the prox of t h at v, which may be to->x, and sets to->h. */
 void px_apply_prox(px_run *run, const double *v, double t, px_point *to);
@@ -174,5 +190,7 @@ void px_keep_count(px_run *run, const char *name, int *count, int most);
 /* *vector is read anew each time, so buffers may be swapped. */
 void px_keep_vector(px_run *run, const char *name, double **vector);
 void px_keep_point(px_run *run, const char *name, px_point *point);
+/* A number that the checkpoints of release 0.1.0 lack. It is 0 in a run that goes on from one. */
+void px_keep_optional(px_run *run, const char *name, double *number);
 
 #endif

@@ -1,10 +1,36 @@
 /* f and h together: evaluation, the prox, and the proximal gradient step. */
+#include <string.h>
+
 #include "base/system.h"
 #include "base/team.h"
 #include "solver/fused.h"
 
+/* The driver tries the first step, which most methods then take. They need not pay for it twice. */
+static bool was_foreseen(px_run *run, px_point *point)
+{
+    const px_point *known = run->foreseen;
+    bool same = memcmp(known->x, point->x, run->n * sizeof *point->x) == 0;
+    if (same) {
+        px_copy(run, point->g, known->g);
+        point->f = known->f;
+    }
+    px_forget_foreseen(run);
+    return same;
+}
+
+void px_forget_foreseen(px_run *run)
+{
+    if (!run->foreseen)
+        return;
+    px_point_release(run, run->foreseen);
+    run->foreseen = NULL;
+    run->evaluations++;
+}
+
 void px_evaluate(px_run *run, px_point *point)
 {
+    if (run->foreseen && was_foreseen(run, point))
+        return;
     run->evaluations++;
     bool timed = run->n >= 256; /* on fewer variables, reading the clock would show */
     double start = timed ? px_now() : 0;
@@ -13,6 +39,11 @@ void px_evaluate(px_run *run, px_point *point)
         run->evaluation_time += px_now() - start;
     if (run->h && run->h->smooth)
         point->f += run->h->smooth(run->h, run->env, point->x, point->g);
+}
+
+double px_value_noise(const px_run *run, const px_point *at)
+{
+    return 4 * DBL_EPSILON * (fabs(at->f) + fabs(at->h) + run->f->cancellation);
 }
 
 double px_h_value(px_run *run, const double *x)

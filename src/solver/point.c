@@ -6,9 +6,20 @@
 #include "base/team.h"
 #include "solver/method.h"
 
+px_point px_point_new(const px_run *run)
+{
+    return (px_point){px_doubles(run->env, run->n), px_doubles(run->env, run->n)};
+}
+
+void px_point_release(const px_run *run, px_point *point)
+{
+    px_release(run->env, point->x);
+    px_release(run->env, point->g);
+}
+
 void px_point_init(px_run *run, px_point *point, const char *name)
 {
-    *point = (px_point){px_doubles(run->env, run->n), px_doubles(run->env, run->n)};
+    *point = px_point_new(run);
     px_keep_point(run, name, point);
 }
 

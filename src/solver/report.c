@@ -6,6 +6,8 @@ const char *px_column_name(const px_driver *d, size_t column)
 {
     static const char *const names[PX_COMMON_COLUMNS] = {"objective", "residual", "step", "time",
                                                          "evaluations"};
+    if (d->scaling && column + 1 == d->trace.named)
+        return "scaled_residual";
     return column < PX_COMMON_COLUMNS ? names[column]
                                       : d->run.method->series[column - PX_COMMON_COLUMNS];
 }
@@ -16,13 +18,15 @@ void px_reports_init(px_driver *d)
     size_t own = 0;
     while (own < PX_MAX_SERIES && run->method->series[own])
         own++;
-    d->trace.named = PX_COMMON_COLUMNS + own;
+    d->trace.named = PX_COMMON_COLUMNS + own + (d->scaling != NULL);
     d->trace.width = d->trace.named + (run->n <= PX_PATH_SIZE ? run->n : 0);
 
     px_vector_init(run, &d->best.x, "best.x");
     px_keep_number(run, "best.objective", &d->best.objective);
     px_keep_number(run, "best.residual", &d->best.residual);
     px_keep_number(run, "best.certificate", &d->best.certificate);
+    px_keep_optional(run, "best.inner_residual", &d->best.inner.residual);
+    px_keep_optional(run, "best.inner_certificate", &d->best.inner.certificate);
     px_keep_number(run, "best.lowest", &d->best.lowest);
     px_keep_number(run, "progress.objective", &d->progress.objective);
     px_keep_number(run, "progress.residual", &d->progress.residual);
@@ -30,7 +34,15 @@ void px_reports_init(px_driver *d)
     px_keep_number(run, "progress.entry", &d->progress.entry);
     px_keep_number(run, "progress.idle", &d->progress.idle);
     px_keep_number(run, "probe.below", &d->probe_below);
-    d->best.lowest = d->progress.objective = d->progress.residual = d->probe_below = INFINITY;
+    d->best.lowest = d->progress.objective = INFINITY;
+    px_reports_restart(d);
+}
+
+void px_reports_restart(px_driver *d)
+{
+    d->progress.residual = d->probe_below = INFINITY;
+    d->best.inner = (px_measures){INFINITY, INFINITY};
+    d->progress.step = d->progress.idle = 0;
 }
 
 /*
@@ -64,20 +76,31 @@ void px_read_clock(px_driver *d)
     d->untimed = 0;
 }
 
-static void record(px_driver *d, const px_point *at, double step, double residual,
+static void record(px_driver *d, const double *x, double objective, double step, px_standing now,
                    const double *series)
 {
     double *row = new_row(d);
     if (++d->untimed >= (d->hurried ? 16 : 1))
         px_read_clock(d);
-    row[PX_OBJECTIVE] = at->f + at->h;
-    row[PX_RESIDUAL] = residual;
+    row[PX_OBJECTIVE] = objective;
+    row[PX_RESIDUAL] = now.shown.residual;
     row[PX_STEP] = step;
     row[PX_EVALUATIONS] = d->run.evaluations;
-    for (size_t i = PX_COMMON_COLUMNS; i < d->trace.named; i++)
+    size_t own_end = d->trace.named - (d->scaling != NULL);
+    for (size_t i = PX_COMMON_COLUMNS; i < own_end; i++)
         row[i] = series ? series[i - PX_COMMON_COLUMNS] : 0;
+    if (d->scaling)
+        row[own_end] = now.inner.residual;
     for (size_t i = d->trace.named; i < d->trace.width; i++)
-        row[i] = at->x[i - d->trace.named];
+        row[i] = x[i - d->trace.named];
+}
+
+/* Under a scaling, this leaves the user's x in d->shown_x. */
+static px_standing standing_of(px_driver *d, const px_point *at, double step, px_measures inner)
+{
+    if (!px_driver_is_scaled(d))
+        return (px_standing){inner, inner};
+    return (px_standing){inner, px_scaling_show(d->scaling, at, step, inner, d->shown_x)};
 }
 
 /* Norms come from sums of squares, in which entries below about 1e-154 vanish. */
@@ -90,10 +113,10 @@ static bool may_have_underflowed(const px_run *run, const px_point *at)
     return false;
 }
 
-static bool is_certified(const px_run *run, const px_point *at, double certificate)
+static bool is_certified(const px_driver *d, const px_point *at, px_standing now)
 {
-    return certificate <= run->tol && isfinite(at->f + at->h) &&
-           (run->tol > 1e-140 || !may_have_underflowed(run, at));
+    return px_criterion_met(&d->criterion, now) && isfinite(at->f + at->h) &&
+           (d->run.tol > 1e-140 || !may_have_underflowed(&d->run, at));
 }
 
 /* Near a solution, values differ by rounding alone, and the residual is the better judge. */
@@ -103,7 +126,8 @@ static bool is_best(const px_driver *d, double objective, double residual, doubl
         return false;
     if (objective < d->best.objective - noise)
         return true;
-    return objective <= d->best.lowest + noise && residual <= d->best.residual;
+    return objective <= d->best.lowest + noise && 
+           residual <= (d->scaling ? d->best.inner.residual : d->best.residual);
 }
 
 /*
@@ -138,28 +162,39 @@ static void watch_progress(px_driver *d, double objective, double residual, doub
         d->run.status = PX_STALLED;
 }
 
+static void set_best(px_driver *d, const double *x, double objective, px_standing now, bool certified)
+{
+    px_copy(&d->run, d->best.x, x);
+    d->best.objective = objective;
+    d->best.residual = now.shown.residual;
+    d->best.inner = now.inner;
+    /* A certificate that passes and yet does not certify has underflowed, and proves nothing. */
+    bool is_void = !certified && px_criterion_met(&d->criterion, now);
+    d->best.certificate = is_void && d->criterion.tol >= 0 ? INFINITY : now.shown.certificate;
+}
+
 void px_report(px_run *run, const px_point *at, double step, px_measures measures,
                const double *series)
 {
     px_driver *d = (px_driver *)run;
-    double objective = at->f + at->h;
-    double noise = 4 * DBL_EPSILON * (fabs(at->f) + fabs(at->h) + run->f->cancellation);
-    bool certified = is_certified(run, at, measures.certificate);
+    double objective = at->f + at->h, noise = px_value_noise(run, at);
+    px_standing now = standing_of(d, at, step, measures);
+    px_criterion_observe(run, &d->criterion, (double)d->trace.length + 1, objective, step, now);
+    bool certified = is_certified(d, at, now);
     /* In exact arithmetic the residual is the smaller of the two already. */
-    if (certified && measures.certificate < measures.residual)
-        measures.residual = measures.certificate;
-    if (certified || d->trace.length == 0 || is_best(d, objective, measures.residual, noise)) {
-        px_copy(run, d->best.x, at->x);
-        d->best.objective = objective;
-        d->best.residual = measures.residual;
-        d->best.certificate =
-            certified || measures.certificate > run->tol ? measures.certificate : INFINITY;
+    if (certified) {
+        now.shown.residual = fmin(now.shown.residual, now.shown.certificate);
+        now.inner.residual = fmin(now.inner.residual, now.inner.certificate);
     }
+    d->latest = px_driver_is_scaled(d) ? d->shown_x : at->x;
+    if (certified || d->trace.length == 0 || 
+        is_best(d, objective, now.inner.residual, noise + run->noise))
+        set_best(d, d->latest, objective, now, certified);
     if (objective < d->best.lowest)
         d->best.lowest = objective;
-    d->latest = at->x;
-    record(d, at, step, measures.residual, series);
-    watch_progress(d, objective, measures.residual, step, noise);
+    record(d, d->latest, objective, step, now, series);
+    watch_progress(d, objective, now.inner.residual, step, noise);
+    d->criterion.met = certified && px_criterion_is_default(&d->criterion);
     if (certified)
         run->status = PX_CONVERGED;
 }
@@ -175,7 +210,7 @@ static bool certify_probe(px_driver *d, const px_point *at, double t, px_measure
     px_measures there = px_descend(run, &d->probe, t, &beyond);
     px_release(run->env, beyond.x);
     there.certificate = fmin(there.certificate, px_arrival_certificate(&move.sums, t));
-    if (!is_certified(run, &d->probe, there.certificate))
+    if (!is_certified(d, &d->probe, standing_of(d, &d->probe, t, there)))
         return false;
     *measures = there;
     return true;
@@ -187,7 +222,7 @@ void px_report_point(px_run *run, const px_point *at, double step, double probe,
     px_driver *d = (px_driver *)run;
     px_measures measures = px_descend(run, at, probe, &d->probe);
     if (run->h && measures.certificate > run->tol && measures.residual <= run->tol &&
-        measures.residual < d->probe_below && run->evaluations < d->settings.max_evals) {
+        px_criterion_is_ready(&d->criterion) && measures.residual < d->probe_below && run->evaluations < d->settings.max_evals) {
         d->probe_below = measures.residual / 2; /* so that failures cost few evaluations */
         if (certify_probe(d, at, probe, &measures))
             at = &d->probe;
@@ -197,8 +232,11 @@ void px_report_point(px_run *run, const px_point *at, double step, double probe,
 
 void px_revise(px_run *run, double step, double residual)
 {
-    px_trace *trace = &((px_driver *)run)->trace;
-    double *row = trace->rows + (trace->length - 1) * trace->width;
+    px_driver *d = (px_driver *)run;
+    double *row = d->trace.rows + (d->trace.length - 1) * d->trace.width;
     row[PX_STEP] = step;
-    row[PX_RESIDUAL] = residual;
+    if (d->scaling)
+        row[d->trace.named - 1] = residual;
+    if (!px_driver_is_scaled(d))
+        row[PX_RESIDUAL] = residual;
 }

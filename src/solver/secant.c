@@ -53,6 +53,9 @@ bool px_compare(px_run *run, const px_point *now, const px_point *old, px_move *
     if (!isfinite(now->f + sums->ss + sums->dd + sums->xx + sums->gg))
         return false;
     run->x_norm = sqrt(sums->xx);
+    run->g_norm = sqrt(sums->gg);
+    if (sums->ss > run->flattest * fabs(sums->ds) && sums->ds != 0)
+        run->flattest = sums->ss / fabs(sums->ds);
     move->back = denoised(run, sums, now->f, old->f);
     move->forward = sums->ds - move->back;
     move->rise = sums->gs - move->back;

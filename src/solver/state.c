@@ -21,6 +21,11 @@ void px_keep_number(px_run *run, const char *name, double *number)
     px_keep_numbers(run, name, number, 1);
 }
 
+void px_keep_optional(px_run *run, const char *name, double *number)
+{
+    keep(run, (px_kept){.name = name, .numbers = number, .size = 1, .optional = true});
+}
+
 void px_keep_count(px_run *run, const char *name, int *count, int most)
 {
     keep(run, (px_kept){.name = name, .count = count, .size = (size_t)most});
@@ -49,6 +54,10 @@ void px_keep_point(px_run *run, const char *name, px_point *point)
 
 static void restore_piece(px_env *env, const px_kept *piece, const px_array *saved)
 {
+    if (!saved && piece->optional) {
+        *piece->numbers = 0;
+        return;
+    }
     size_t size = piece->count ? 1 : piece->size;
     if (!saved || px_array_size(saved) != size)
         px_fail(env, "'%s' is missing or has the wrong size", piece->name);
@@ -72,5 +81,13 @@ void px_driver_restore(px_driver *d, px_env *env, const px_args *saved)
     trace->rows = px_duplicate(env, rows->data, px_array_size(rows), sizeof(double));
     trace->length = trace->capacity = rows->rows;
     d->latest = d->best.x;
-    d->run.status = d->best.certificate <= d->run.tol ? PX_CONVERGED : PX_RUNNING;
+    d->run.foreseen = NULL;
+    if (d->scaling) {
+        px_scaling_update(d->scaling);
+        px_follow_scaling(d);
+    }
+    const px_criterion *c = &d->criterion;
+    px_criterion_aim(&d->run, c);
+    bool met = px_criterion_is_default(c) ? c->met : d->best.certificate <= px_criterion_bound(c);
+    d->run.status = met ? PX_CONVERGED : PX_RUNNING;
 }

@@ -36,6 +36,7 @@ local function plan(who, p, methods, common)
         for key, value in pairs(common) do
             if run[key] == nil then run[key] = value end
         end
+        settings.level_field(run)
         settings.resolve(("%s: %s"):format(who, run.label), p, run)
     end
     return runs

@@ -40,7 +40,7 @@ local function resume(checkpoint)
     local reason = misfit(checkpoint, entries, r)
     if reason then options.fail(where, "%s (remove it, or name another file)", reason) end
     -- With one evaluation there is nothing to keep, and its first step was only a guess.
-    if r.evaluations > 1 then core.restore(run.handle, where, saved.section(entries, "state.")) end
+    if r.evaluations > 1 then run:restore(where, saved.section(entries, "state.")) end
 end
 
 local function write(checkpoint)

@@ -81,7 +81,10 @@ local function declared_options(defaults, taken)
             declaration:fail("%s cannot be the name of an option", options.describe(name))
         end
         for _, option in ipairs(taken) do
-            if option.name == name then declaration:fail("solve has an option '%s' already", name) end
+            -- Scripts older than solve's `scale` may have their own, which then takes its place.
+            if option.name == name and name ~= "scale" then
+                declaration:fail("solve has an option '%s' already", name)
+            end
         end
         local kind = type(default)
         list[#list + 1] = {

@@ -24,6 +24,11 @@ local function attach_watcher(run, plot)
     end
 end
 
+local function start(run)
+    run.handle = run.method.start(run.who, class.smooth(run.p), class.term(run.p, run.who), run.args.x0,
+        run.args)
+end
+
 ---Checks the options and evaluates the start. Close it when done.
 ---@param who string
 ---@param p Problem
@@ -34,7 +39,7 @@ function Run.new(who, p, given)
     local run = setmetatable({ who = who, p = p, method = method, args = args }, Run)
     run.label = args.label or method.key
     args.body = method.body and method.body(args)
-    run.handle = method.start(who, class.smooth(p), class.term(p, who), args.x0, args)
+    start(run)
     run.shared = core.is_shared(run.handle)
     run.checkpoint = args.checkpoint and require "proxlua.solve.checkpoint".open(run)
     attach_watcher(run, args.plot)
@@ -45,6 +50,20 @@ function Run.new(who, p, given)
             s.objective, s.residual, s.time)
     end
     return run
+end
+
+---Goes on from a checkpoint's state, in the variables that it began in.
+---@param where string for errors
+---@param state table<string, Vector|Matrix>
+function Run:restore(where, state)
+    if state.unbegun then return end
+    local function lacks(name) return not core.state(self.handle, name)[name] end
+    local size, centre = state["scaling.size"], state["scaling.centre"]
+    if lacks "scaling.size" ~= not size or lacks "scaling.centre" ~= not centre then
+        self.args["run.scale"] = centre ~= nil or size or false
+        start(self)
+    end
+    core.restore(self.handle, where, state)
 end
 
 ---@return integer entries in the trace

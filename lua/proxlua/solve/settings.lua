@@ -33,7 +33,11 @@ step. Each method adds options of its own: see help("adapgnc").]],
         { name = "x0", type = "vector", help = "the start; by default p.x0" },
         { name = "step0", type = "number", range = "(0, inf)",
           help = "the first step; by default estimated from one nearby gradient" },
-        { name = "tol", type = "number", default = 1e-6, range = "[0, inf)", help = "on the residual" },
+        { name = "scale", type = "boolean|vector",
+          help = "run in well-scaled variables, or in those of these typical sizes; by default on for "
+              .. "adapgnc, prox_lbfgs and working_set, unless step0 is given" },
+        { name = "tol", type = "number", range = "[0, inf)",
+          help = "on the residual; by default 1e-6, along with a test that no unit affects" },
         { name = "max_iter", type = "number", range = "[0, inf]",
           help = "the last iteration; " .. DEFAULT_MAX_ITER .. " unless a limit is given" },
         { name = "max_evals", type = "number", range = "[1, inf]", help = "the most gradient evaluations" },
@@ -118,6 +122,38 @@ local function fastest(traits)
     return traits.l1_model and "working_set" or "prox_lbfgs"
 end
 
+-- Whether `scale` is solve's option, and not one that a script's method has of that name.
+local function takes_scale(method)
+    for _, option in ipairs(method.options) do
+        if option.name == "scale" then return false end
+    end
+    return true
+end
+
+---Turns `scale` off unless it is given, so that methods which race each other meet the same problem.
+---@param given table options for solve, with the method among them
+function settings.level_field(given)
+    local method = methods.by_name[given.method]
+    if given.scale == nil and (not method or takes_scale(method)) then given.scale = false end
+end
+
+-- What the core is to make of `scale`.
+local function scale_of(who, method, args)
+    if not takes_scale(method) then return false end
+    if args.scale == nil then return method.scaled and not args.step0 end
+    if type(args.scale) == "boolean" then return args.scale end
+    if #args.scale ~= #args.x0 then
+        options.fail(who, "scale has %d entries but the problem has %d variables", #args.scale, #args.x0)
+    end
+    for i = 1, #args.scale do
+        if not (args.scale[i] >= 1e-150 and args.scale[i] <= 1e150) then
+            options.fail(who, "scale[%d] must be a positive size, from 1e-150 to 1e150, found %s", i,
+                args.scale[i])
+        end
+    end
+    return args.scale
+end
+
 ---Raises an error on any misuse.
 ---@param who string
 ---@param p Problem
@@ -134,11 +170,13 @@ function settings.resolve(who, p, given)
         options.fail(who, "%s needs %s; these methods can solve this one: %s", method.key, need,
             table.concat(methods.suited(traits), ", "))
     end
+    args["run.default_start"] = not args.x0
     args.x0 = args.x0 or options.value(who, { name = "p.x0", type = "vector", required = true }, p.x0)
     local n = select(2, class.smooth(p)).n
     if #args.x0 ~= n then
         options.fail(who, "x0 has %d entries but the problem has %d variables", #args.x0, n)
     end
+    args["run.scale"] = scale_of(who, method, args)
     if args.checkpoint and method.scripted then
         options.fail(who, "%s keeps its state in Lua, so it cannot have a checkpoint", method.key)
     end

@@ -24,14 +24,15 @@ end
 
 -- (1 + rho_{k-1})^q, the most that the step may grow at entry i.
 local function growth(run, i)
-    if i <= 1 then return 1 end
+    if i <= run.first then return 1 end
     if run.rho then return (1 + run.rho[i]) ^ run.power end
     return math.max(1, run.step[i] / run.step[i - 1])
 end
 
 -- Each check returns two sides that should have left <= right, and how much rounding may add.
 local function lower_bound(run, i)
-    local least = math.min(run.step[1], 1 / (2 * run.lipschitz(i)))
+    if run.was_refused(i) then run.shortest = math.min(run.shortest, run.step[i]) end
+    local least = math.min(run.shortest, 1 / (2 * run.lipschitz(i)))
     return least, run.step[i], SLACK * least
 end
 
@@ -46,7 +47,7 @@ end
 
 -- V_k / omega_k. The products in omega_k overflow, so Theorem 1 is checked with it divided out.
 local function energy(run, i)
-    return run.objective[i] - run.minimum + run.step[math.max(i - 1, 1)] / 2 * run.residual[i] ^ 2
+    return run.objective[i] - run.minimum + run.step[math.max(i - 1, run.first)] / 2 * run.residual[i] ^ 2
 end
 
 local function descent(run, i)
@@ -67,17 +68,44 @@ local function prepare(r, args)
     local run = setmetatable({}, { __index = r.trace })
     run.power = tonumber((r.options or ""):match "power = ([^,]+)" or 0.5)
     run.minimum = args.minimum or run.objective:min()
+    run.residual = r.trace.scaled_residual -- the analysis is of the method's own variables
+    -- A refused point costs an evaluation, and its curvature, which forced a shorter step, is not kept.
+    function run.was_refused(i)
+        return (i < #run.step and run.evaluations[i + 1] or r.evaluations) > run.evaluations[i] + 1
+    end
+    local given = not r.trace.scaled_residual and args.lipschitz -- which is in the user's variables
     local curvature = run.upper:maximum(run.lower)
     local largest = 0
     function run.lipschitz(i) -- called with rising i
         largest = math.max(largest, curvature[i])
-        return args.lipschitz or largest
+        return given or largest
+    end
+    function run.begin(i)
+        run.first, run.shortest, largest = i, run.step[i], 0
     end
     -- Terms as large as F(x_0) may cancel inside F, however small it has become.
     function run.rounding(i)
         return 64 * EPS * (math.abs(run.objective[i]) + math.abs(run.objective[1]))
     end
     return run
+end
+
+-- After a change of variables the method starts again, so its first entry has no curvature and no ρ.
+local function is_start(run, i)
+    return i == 1 or run.scaled_residual and run.rho and run.rho[i] == 0 and run.upper[i] == 0
+end
+
+local function check_entry(run, i, report)
+    for _, check in ipairs(CHECKS) do
+        local name, left, right, allowance = check[1], check[2](run, i)
+        if left > right + allowance then
+            report.first[name] = report.first[name] or i - 1
+            if report.ok then
+                report.ok, report.k, report.broken = false, i - 1, name
+                report.left, report.right = left, right
+            end
+        end
+    end
 end
 
 local theory = {}
@@ -88,17 +116,8 @@ local theory = {}
 function theory.check(r, args)
     local run = prepare(r, args)
     local report = setmetatable({ ok = true, iterations = #run.step - 1, first = {} }, Report)
-    for i = 2, #run.step do
-        for _, check in ipairs(CHECKS) do
-            local name, left, right, allowance = check[1], check[2](run, i)
-            if left > right + allowance then
-                report.first[name] = report.first[name] or i - 1
-                if report.ok then
-                    report.ok, report.k, report.broken = false, i - 1, name
-                    report.left, report.right = left, right
-                end
-            end
-        end
+    for i = 1, #run.step do
+        if is_start(run, i) then run.begin(i) else check_entry(run, i, report) end
     end
     return report
 end

@@ -144,6 +144,9 @@ local function seeds_of(given)
     return seeds
 end
 
+-- What the runs of release 0.1.0 had, which their names leave out.
+local UNNAMED = { tol = 1e-6, scale = false }
+
 -- The options that shape the result. A built-in default is left out, so that a later release can
 -- add options. The defaults of a script's own method can change at any time, so those count.
 local function decisive_options(method, args, declared)
@@ -153,6 +156,7 @@ local function decisive_options(method, args, declared)
     for _, option in ipairs(declared) do
         local value = args[option.name]
         local counts = own[option] or value ~= options.value(WHO, option, option.default)
+            and value ~= UNNAMED[option.name]
         if counts and not COSMETIC[option.name] then decisive[option.name] = value end
     end
     local has_usual_limit = args.max_iter == settings.check(WHO, method, {}).max_iter
@@ -168,6 +172,7 @@ local function contender_of(given, common)
     if given.checkpoint ~= nil then
         options.fail(who, "a sweep keeps its own checkpoints, in the folder 'out'")
     end
+    settings.level_field(given)
     local method = wanted == "auto" and { key = "auto", options = {} } or methods.find(who, wanted)
     local args, declared = settings.check(who, method, given)
     local code = type(wanted) == "function" and wanted or method.definition

@@ -9,6 +9,7 @@ typedef struct {
     px_problem base;
     size_t rows, cols, rank;
     px_block blocks[2];
+    double mean; /* of the entries to fit, where the start depends on it */
 } px_factors;
 
 /*

@@ -66,6 +66,7 @@ static px_problem *subproblem(px_problem *self, px_env *env, const int32_t *kept
     p->base.block_count = 0;
     p->base.queries = NULL;
     p->base.reweighted = NULL;
+    p->base.moments = NULL;
     return with_gram_form(env, p);
 }
 
@@ -103,6 +104,7 @@ void px_linear_reweigh(px_env *env, px_linear *p, const px_array *factors, bool 
     p->terms.weights = weights.data;
     p->l2 = for_scoring ? 0 : p->l2;
     p->gram = NULL;
+    px_linear_forget_moments(env, p);
 }
 
 static px_problem *reweighted(px_problem *self, px_env *env, const px_array *factors,
@@ -151,6 +153,8 @@ px_problem *px_linear_new(px_env *env, const px_args *args, const px_linear_mode
         .classes = model->two_classes ? 2 : 0,
         .subproblem = subproblem,
         .diagonal = diagonal,
+        .moments = px_linear_moments,
+        .suit_start = px_linear_suit_start,
         .reweighted = reweighted,
     };
     if (model->two_classes)
@@ -165,5 +169,6 @@ px_problem *px_linear_new(px_env *env, const px_args *args, const px_linear_mode
         .weights = weights ? px_design_arrange(env, p->design, weights->data) : NULL,
         .parameter = model->parameter ? px_arg_number(args, model->parameter) : 0,
     };
+    px_linear_forget_moments(env, p);
     return with_gram_form(env, p);
 }

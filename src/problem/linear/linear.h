@@ -18,6 +18,12 @@ typedef struct {
     double (*mean)(double score); /* the expected target, or chance of the larger label; or NULL */
 } px_linear_model;
 
+/* Of the columns. They take two passes, so they are worked out once, when first wanted. */
+typedef struct {
+    double *mean, *variance;
+    bool known;
+} px_column_moments;
+
 typedef struct {
     px_problem base;
     const px_linear_model *model;
@@ -26,6 +32,7 @@ typedef struct {
     double l2;
     double labels[2]; /* the user's, for the targets -1 and 1 */
     px_block blocks[2];
+    px_column_moments columns;
     px_problem *gram; /* the same f from the Gram matrix, where that is faster; else NULL */
 } px_linear;
 
@@ -40,8 +47,14 @@ double px_linear_pass(const px_linear *p, const double *x, double *g);
 /* Returns f from the sum of the losses, and turns the sum of their gradients into that of f. */
 double px_linear_finish(const px_linear *p, double loss, const double *x, double *g);
 void px_linear_reweigh(px_env *env, px_linear *p, const px_array *factors, bool for_scoring);
+/* Makes room for the moments of the columns, which must be done anew when the weights change. */
+void px_linear_forget_moments(px_env *env, px_linear *p);
+void px_linear_moments(px_problem *self, px_env *env, px_moments *out);
+double px_linear_mean_target(const px_linear *p);
+void px_linear_suit_start(px_problem *self, double *x);
 /* For the columns and then, if there is one, the intercept. */
 void px_linear_diagonal(px_problem *self, px_env *env, double *out);
+px_value px_linear_deviations(px_problem *self, px_env *env, const px_args *args);
 px_value px_linear_lipschitz(px_problem *self, px_env *env, const px_args *args);
 px_value px_linear_strata(px_problem *self, px_env *env, const px_args *args);
 /* The design of a query's `data`, or else the model's own. */

@@ -204,15 +204,16 @@ void px_design_product(const px_design *d, const double *x, double *out)
     }
 }
 
-/* Like add_block, with each entry squared. */
+/* Like add_block, with each entry squared. Dense entries count from the x that was last spread. */
 static void add_squares(const px_design *d, size_t first, size_t count, const double *weights,
                         double *sums)
 {
+    const double *origin = d->scratch;
     for (size_t i = 0; d->width && i < count; i++) {
         const double *row = d->dense + (first + i) * d->width;
 #pragma omp simd
         for (size_t k = 0; k < d->width; k++)
-            sums[k] += weights[i] * row[k] * row[k];
+            sums[k] += weights[i] * (row[k] - origin[k]) * (row[k] - origin[k]);
     }
     add_bits(d, first, count, weights, sums);
     const px_slices s = d->sparse;
@@ -226,16 +227,28 @@ static void add_squares(const px_design *d, size_t first, size_t count, const do
     }
 }
 
-static void square_part(const px_design *d, int part, const double *weights)
+typedef void block_adder(const px_design *d, size_t first, size_t count, const double *weights,
+                         double *sums);
+
+static void add_part(const px_design *d, int part, block_adder *add, const double *weights)
 {
-    double *sums = part_gradient(d, part), block[PX_LOSS_BLOCK] = {0};
+    _Alignas(PX_ALIGNMENT) double block[PX_LOSS_BLOCK] = {0};
+    double *sums = part_gradient(d, part);
     memset(sums, 0, vector_size(d) * sizeof *sums);
     for (size_t i = d->part_start[part], end = d->part_start[part + 1]; i < end; i += d->block) {
         size_t count = px_min_size(d->block, end - i);
         for (size_t k = 0; k < px_whole_words(count); k++)
             block[k] = k >= count ? 0 : weights ? weights[i + k] : 1;
-        add_squares(d, i, px_round_up(count, PX_SLICE), block, sums);
+        add(d, i, px_round_up(count, PX_SLICE), block, sums);
     }
+}
+
+static void add_rows(const px_design *d, block_adder *add, const double *weights, double *out)
+{
+#pragma omp parallel for num_threads(px_team(d->parts))
+    for (int part = 0; part < d->parts; part++)
+        add_part(d, part, add, weights);
+    collect_gradient(d, out);
 }
 
 void px_design_squares(const px_design *d, const double *weights, double *out)
@@ -244,8 +257,30 @@ void px_design_squares(const px_design *d, const double *weights, double *out)
         px_wide_squares(d, weights, out);
         return;
     }
-#pragma omp parallel for num_threads(px_team(d->parts))
-    for (int part = 0; part < d->parts; part++)
-        square_part(d, part, weights);
-    collect_gradient(d, out);
+    memset(d->scratch, 0, d->width * sizeof *d->scratch);
+    add_rows(d, add_squares, weights, out);
+}
+
+/*
+ * The mean square less the squared mean loses the variance of a column such as a timestamp. Such a
+ * column is full, and so it is dense, and its squares are taken about its mean.
+ */
+void px_design_moments(const px_design *d, const double *weights, double total, double *mean,
+                       double *variance)
+{
+    if (d->columns) {
+        px_wide_moments(d, weights, total, mean, variance);
+        return;
+    }
+    add_rows(d, add_block, weights, mean);
+    for (size_t j = 0; j < d->cols; j++)
+        mean[j] /= total;
+    spread(d, mean);
+    add_rows(d, add_squares, weights, variance);
+    for (size_t j = 0, k = 0; j < d->cols; j++) {
+        double square = variance[j] / total, rest = square - mean[j] * mean[j];
+        bool is_dense = k < d->width && (size_t)d->dense_cols[k] == j;
+        variance[j] = is_dense ? square : rest > 1e-12 * square ? rest : 0;
+        k += is_dense;
+    }
 }

@@ -96,5 +96,6 @@ const px_query px_linear_queries[] = {
     {"probability", probability},
     {"lipschitz", px_linear_lipschitz},
     {"strata", px_linear_strata},
+    {"deviations", px_linear_deviations},
     {0},
 };

@@ -211,3 +211,25 @@ void px_wide_squares(const px_design *d, const double *weights, double *out)
         out[j] = sum;
     }
 }
+
+void px_wide_moments(const px_design *d, const double *weights, double total, double *mean,
+                     double *variance)
+{
+    const px_sparse a = *d->columns;
+#pragma omp parallel for num_threads(px_team(d->parts))
+    for (size_t j = 0; j < d->cols; j++) {
+        double stored = 0, sum = 0, squares = 0;
+        for (size_t e = a.start[j]; e < a.start[j + 1]; e++) {
+            double weight = weights ? weights[a.index[e]] : 1;
+            stored += weight;
+            sum += weight * a.value[e];
+        }
+        mean[j] = sum / total;
+        for (size_t e = a.start[j]; e < a.start[j + 1]; e++) {
+            double gap = a.value[e] - mean[j];
+            squares += (weights ? weights[a.index[e]] : 1) * gap * gap;
+        }
+        double zeros = a.start[j + 1] - a.start[j] < d->rows ? fmax(total - stored, 0) : 0;
+        variance[j] = (squares + zeros * mean[j] * mean[j]) / total;
+    }
+}

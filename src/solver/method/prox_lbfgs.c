@@ -9,6 +9,9 @@
  * proximal gradient step guarantees. After a few failures that step is taken instead, with
  * backtracking. So every iteration earns a multiple of step |G|^2, and G tends to 0.
  */
+#include <cblas.h>
+#include <string.h>
+
 #include "base/system.h"
 #include "base/team.h"
 #include "kernel/face.h"
@@ -129,8 +132,10 @@ static double learn_in_z(px_run *run, lbfgs *s, const px_secant *sums)
     swap(&s->z, &s->trial_z);
     swap(&s->N, &s->trial_N);
     s->has_z = 1;
-    return sqrt(px_dot(run, s->N, s->N)) +
-           DBL_EPSILON * (sqrt(sums->xx) / s->step + sqrt(sums->gg));
+    /* The prox leaves an intercept as it is, however large, so that adds no rounding. */
+    double placed = run->penalised < run->n ? cblas_dnrm2((int)run->penalised, s->trial.x, 1)
+                                            : sqrt(sums->xx);
+    return sqrt(px_dot(run, s->N, s->N)) + DBL_EPSILON * (placed / s->step + sqrt(sums->gg));
 }
 
 /* N and its pairs depend on the step, so without a face the step changes only when it must. */
@@ -284,7 +289,7 @@ static void *init(px_run *run, const px_args *args)
 {
     lbfgs *s = px_alloc(run->env, 1, sizeof *s);
     *s = (lbfgs){.at = run->start, .step = run->step0, .safe_step = run->step0, .tries = TRIES};
-    s->trial = (px_point){px_doubles(run->env, run->n), px_doubles(run->env, run->n)};
+    s->trial = px_point_new(run);
     px_keep_point(run, "at", &s->at);
     px_vector_init(run, &s->end.x, "end");
     px_vector_init(run, &s->q, "q");
@@ -302,6 +307,16 @@ static void *init(px_run *run, const px_args *args)
     return s;
 }
 
+static void restart(px_run *run, void *state, const px_point *from)
+{
+    lbfgs *s = state;
+    px_point_copy(run, &s->at, from);
+    px_memory_clear(&s->memory);
+    s->step = s->safe_step = run->step0;
+    s->started = s->has_z = 0;
+    memset(s->above, 0, sizeof s->above);
+}
+
 static const px_option options[] = {
     {"memory", "integer", NULL, "[1, 64]", "the pairs kept; by default from 5 to 20, by size"},
     {0},
@@ -314,6 +329,8 @@ const px_method px_prox_lbfgs = {
                     "condition. A step that does not lower F\nenough gives way to a proximal "
                     "gradient step, so it converges wherever that method does.",
                     .options = options},
+    .scaled = true,
     .init = init,
     .step = step,
+    .restart = restart,
 };

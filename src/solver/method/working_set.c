@@ -145,7 +145,9 @@ static px_status solve_inner(px_run *run, working_set *s)
             inner->best.x[j];
     s->step = inner->trace.rows[(inner->trace.length - 1) * inner->trace.width + PX_STEP];
     run->evaluations += inner->run.evaluations;
-    px_status status = inner->run.status;
+    run->flattest = fmax(run->flattest, inner->criterion.reach);
+    run->x_norm = sqrt(px_dot(run, s->at.x, s->at.x));
+    px_status status = inner->run.status == PX_STUCK ? PX_STALLED : inner->run.status;
     px_scope_close(&scope);
     return status;
 }
@@ -156,6 +158,7 @@ static void step(px_run *run, void *state)
     px_driver *d = (px_driver *)run;
     px_status inner = PX_RUNNING;
     if (s->started) {
+        px_forget_foreseen(run);
         if (d->settings.max_evals - run->evaluations < 2) {
             run->status = PX_MAX_EVALS;
             return;
@@ -200,6 +203,7 @@ const px_method px_working_set = {
                     "p = problem.lasso({{2, 0, 1}, {1, 1, 0}}, {2, 3}, {l1 = 0.5})\n"
                     "print(solver.working_set(p))"},
     .needs = PX_NEEDS_L1_MODEL,
+    .scaled = true,
     .series = {"size"},
     .init = init,
     .step = step,

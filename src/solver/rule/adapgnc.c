@@ -76,12 +76,13 @@ static void *init(px_run *run, const px_args *args)
              : px_arg_is(args, "rho", "2") ? RHO_2
                                            : RHO_DYNAMIC;
     s->own_rho = px_arg(args, "rho")->function;
+    s->base.guarded = s->rho == RHO_DYNAMIC && !s->own_rho;
     s->power = px_arg_number(args, "power");
     return px_loop_new(run, args, &s->base);
 }
 
 /* The named forms differ only in their defaults. */
-#define FORM(form, rho_default, rule_default, summary_line, details_text)                          \
+#define FORM(form, rho_default, rule_default, is_scaled, summary_line, details_text)                          \
     static const px_option form##_options[] = {                                                    \
         {"rho", "choice|function", rho_default, "dynamic|1|2",                                     \
          "the growth sequence, or a function that gives ρ_k for k ≥ 1"},                           \
@@ -92,26 +93,29 @@ static void *init(px_run *run, const px_args *args)
     const px_method px_##form = {                                                                  \
         .declaration = {#form, summary_line, details_text, .options = form##_options},             \
         .series = {PX_LOOP_SERIES, "rho"},                                                         \
+        .scaled = (is_scaled), \
+        .restart = px_loop_restart, \
         .init = init,                                                                              \
         .step = px_loop_step,                                                                      \
     }
 
-FORM(adapgnc, "dynamic", "standard", "AdaPGNC, the default: no line search and nothing to tune.",
+FORM(adapgnc, "dynamic", "standard", true, "AdaPGNC, the default: no line search and nothing to tune.",
      "Algorithm 1 of \"A Simple Adaptive Proximal Gradient Method for Nonconvex Optimization\".\n"
      "L_k and l_k estimate the upper and lower curvature; c = √(1 + ρ_{k−1}) λ_{k−1}.\n"
      "    l_k ≤ 0:  λ_k = min(c, 1/L_k)\n"
      "    l_k > 0:  λ_k = min(c, 1/(√2 L_k), √(λ_{k−1}/(2 l_k)))\n"
      "ρ_0 = 1e10, ρ⁽²⁾_k = 100 ln(k + 1)⁴/(k + 1)^1.1 and ρ⁽¹⁾_k = min(λ_k/λ_{k−1}, ρ⁽²⁾_k).\n"
-     "The dynamic ρ is ρ⁽²⁾ while F is at its lowest so far, and ρ⁽¹⁾ otherwise.");
-FORM(adapgnc1, "1", "standard", "AdaPGNC with the paper's cautious ρ⁽¹⁾.",
+     "The dynamic ρ is ρ⁽²⁾ while F is at its lowest so far, and ρ⁽¹⁾ otherwise. With it, a point\n"
+     "above F(x_0) is refused, and tried again with a quarter of the step.");
+FORM(adapgnc1, "1", "standard", false, "AdaPGNC with the paper's cautious ρ⁽¹⁾.",
      "See adapgnc. ρ⁽¹⁾_k = min(λ_k/λ_{k−1}, ρ⁽²⁾_k).");
-FORM(adapgnc2, "2", "standard", "AdaPGNC with the paper's bold ρ⁽²⁾.",
+FORM(adapgnc2, "2", "standard", false, "AdaPGNC with the paper's bold ρ⁽²⁾.",
      "See adapgnc. ρ⁽²⁾_k = 100 ln(k + 1)⁴/(k + 1)^1.1 lets the step grow seventeenfold at once,\n"
      "and can overflow where f is nearly linear.");
-FORM(adapgnc_relaxed, "2", "relaxed", "AdaPGNC with the longest step that its theory allows.",
+FORM(adapgnc_relaxed, "2", "relaxed", false, "AdaPGNC with the longest step that its theory allows.",
      "Remark 2 of the paper: λ_k = min(√(1 + ρ_{k−1}) λ_{k−1}, 1/√[L_k² + l_k/λ_{k−1}]₊).");
-FORM(adapgnc_bb1, "1", "bb", "AdaPGNC with the short Barzilai–Borwein step and ρ⁽¹⁾.",
+FORM(adapgnc_bb1, "1", "bb", false, "AdaPGNC with the short Barzilai–Borwein step and ρ⁽¹⁾.",
      "λ_k = min(√(1 + ρ_{k−1}) λ_{k−1}, ⟨d, s⟩/‖d‖²), or the standard rule where ⟨d, s⟩ ≤ 0.\n"
      "Its theory is for convex f.");
-FORM(adapgnc_bb2, "2", "bb", "AdaPGNC with the short Barzilai–Borwein step and ρ⁽²⁾.",
+FORM(adapgnc_bb2, "2", "bb", false, "AdaPGNC with the short Barzilai–Borwein step and ρ⁽²⁾.",
      "See adapgnc_bb1.");

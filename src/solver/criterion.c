@@ -1,0 +1,139 @@
+#include "solver/criterion.h"
+
+static const double DEFAULT_TOL = 1e-6;
+static const double DEFAULT_ERROR = 1e-8;
+/* Curvature is forgotten two stages on, since what held far from the solution may not hold now. */
+static const double STAGE = 100;
+/* The estimated error at which rounding may begin to show, unless something magnifies it. */
+static const double NEAR_ROUNDING = 1e-12;
+/* A certificate within this many times the gradient's noise cannot be expected to fall further. */
+static const double NOISE_MARGIN = 8;
+
+/*
+ * Where minimisers are not isolated, or there are none, the estimated distance need never fall. So
+ * a residual that has fallen by LEVEL will do, once the run has taken as long again, and PATIENCE
+ * iterations more.
+ */
+static const double LEVEL = 1e-5;
+static const double PATIENCE = 500;
+
+void px_criterion_init(px_run *run, px_criterion *c, double tol)
+{
+    *c = (px_criterion){.tol = tol, .watched = 1, .magnification = 1, .ratio = 1};
+    px_keep_optional(run, "criterion.watched", &c->watched);
+    px_keep_optional(run, "criterion.met", &c->met);
+    px_keep_optional(run, "criterion.ratio", &c->ratio);
+    px_keep_optional(run, "criterion.first_residual", &c->first_residual);
+    px_keep_optional(run, "criterion.first_norm", &c->first_norm);
+    px_keep_optional(run, "criterion.stage_residual", &c->stage_residual);
+    px_keep_optional(run, "criterion.g_norm", &run->g_norm);
+    px_keep_optional(run, "criterion.flattest", &run->flattest);
+    px_keep_optional(run, "criterion.earlier_flattest", &c->earlier_flattest);
+    px_keep_optional(run, "criterion.reach", &c->reach);
+    px_keep_optional(run, "criterion.size", &c->size);
+    px_keep_optional(run, "criterion.passes", &c->passes);
+    px_keep_optional(run, "criterion.levelled", &c->levelled);
+    px_keep_optional(run, "criterion.noise", &c->noise);
+    px_keep_optional(run, "criterion.unit_free", &c->unit_free);
+    px_criterion_aim(run, c);
+}
+
+void px_criterion_restart(px_criterion *c)
+{
+    *c = (px_criterion){.tol = c->tol, .watched = c->watched, .magnification = c->magnification, .ratio = 1};
+}
+
+double px_criterion_bound(const px_criterion *c)
+{
+    return c->tol < 0 ? DEFAULT_TOL : c->tol;
+}
+
+/* The certificate that rounding allows, if that is near enough to a solution. */
+static double rounding_floor(const px_criterion *c)
+{
+    return c->noise > 0 ? fmin(NOISE_MARGIN * c->noise, PX_ERROR_AT_ROUNDING * c->size / c->reach)
+                        : 0;
+}
+
+double px_criterion_near_rounding(const px_criterion *c)
+{
+    double error = fmin(NEAR_ROUNDING * c->magnification, PX_ERROR_AT_ROUNDING);
+    return c->reach > 0 ? error * c->size / c->reach : 0;
+}
+
+void px_criterion_aim(px_run *run, const px_criterion *c)
+{
+    run->tol = px_criterion_bound(c) * (c->watched ? c->ratio : 1);
+    if (px_criterion_is_default(c))
+        run->tol = fmax(fmin(run->tol, c->unit_free),
+ c->noise > 0 ? rounding_floor(c) : px_criterion_near_rounding(c));
+}
+
+/* x itself is no yardstick where the solution is 0. Then the start is, or the width of F's valley. */
+static double yardstick(const px_run *run, const px_criterion *c, double objective)
+{
+    double valley = sqrt(fabs(objective) * c->reach);
+    return fmax(run->x_norm, fmax(1e-6 * c->first_norm, 1e-4 * valley));
+}
+
+static void note_curvature(px_run *run, px_criterion *c, double step, double residual)
+{
+    double flattest = fmax(run->flattest, c->earlier_flattest);
+    c->reach = flattest > 0 ? flattest : step;
+    /* A set such as a ball holds x in place by its own curvature, however flat f is. */
+    if (!run->separable && isnormal(run->x_norm / run->g_norm))
+        c->reach = fmin(c->reach, run->x_norm / run->g_norm);
+    if (residual * STAGE < c->stage_residual) {
+        c->stage_residual = residual;
+        c->earlier_flattest = run->flattest;
+        run->flattest = 0;
+    }
+}
+
+void px_criterion_observe(px_run *run, px_criterion *c, double entry, double objective, double step,
+                          px_standing now)
+{
+    double residual = now.inner.residual;
+    bool is_first = c->reach == 0;
+    if (is_first) {
+        c->first_residual = c->stage_residual = residual;
+        c->first_norm = run->x_norm;
+    }
+    double ratio = isfinite(now.inner.certificate) ? now.inner.certificate / now.shown.certificate
+                                                   : residual / now.shown.residual;
+    c->ratio = isnormal(ratio) ? ratio : c->ratio;
+    note_curvature(run, c, step, residual);
+    c->size = yardstick(run, c, objective);
+
+    /*
+     * A step that removes the stiffest part of the error leaves a gradient whose curvature nobody
+     * has seen yet. So one more step must confirm it, as the estimate of the first step does.
+     */
+    c->unit_free = DEFAULT_ERROR * c->size / c->reach;
+    if (residual <= c->unit_free)
+        c->passes += is_first && !run->step0_given ? 2 : 1;
+
+    if (!c->levelled && residual <= LEVEL * c->first_residual)
+        c->levelled = entry;
+    if (c->levelled && entry >= 2 * c->levelled + PATIENCE) {
+        c->unit_free = fmax(c->unit_free, LEVEL * c->first_residual);
+        c->passes = 2;
+    }
+    px_criterion_aim(run, c);
+}
+
+bool px_criterion_met(const px_criterion *c, px_standing now)
+{
+    bool absolute = now.shown.certificate <= px_criterion_bound(c);
+    if (!px_criterion_is_default(c))
+        return absolute;
+    double certificate = now.inner.certificate;
+    return (absolute && c->passes >= 2 && certificate <= c->unit_free) ||
+           certificate <= rounding_floor(c);
+}
+
+bool px_criterion_nearly_met(const px_criterion *c, px_standing best)
+{
+    return px_criterion_is_default(c) && best.shown.certificate <= DEFAULT_TOL &&
+           best.inner.certificate <= fmax(c->unit_free, LEVEL * c->first_residual);
+}
