@@ -71,4 +71,11 @@ function progress.say(message)
     io.stderr:write(message, "\n")
 end
 
+---Tells of a result that must not pass in silence. Of several ranks, the first alone speaks.
+---@param who string
+---@param message string
+function progress.warn(who, message)
+    if not console.muted then progress.say(("%s: warning: %s"):format(who, message)) end
+end
+
 return progress

@@ -17,6 +17,7 @@ local FIELDS = {
     { name = "time", type = "number", required = true },
     { name = "method", type = "string", required = true },
     { name = "options", type = "string", default = "" },
+    { name = "message", type = "string" },
     { name = "label", type = "string" },
     { name = "path", type = "matrix" },
     { name = "average", type = "vector" },

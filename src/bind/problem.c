@@ -7,6 +7,7 @@
 #include "bind/bind.h"
 #include "bind/modules.h"
 #include "problem/sum.h"
+#include "solver/scaling.h"
 
 static px_problem *check_problem(lua_State *L)
 {
@@ -207,6 +208,18 @@ static int reweighted(lua_State *L)
     return 1;
 }
 
+/* rescaled(handle, who, sizes): a handle of f(sizes * z), entry by entry, as a function of z */
+static int rescaled(lua_State *L)
+{
+    px_problem *p = check_problem(L);
+    const double *sizes = px_lua_check_entries(L, 3, luaL_checkstring(L, 2), "sizes", p->n);
+    px_lua_env e;
+    px_env *env = derived_env(&e, L);
+    px_variables by = {.size = px_duplicate(env, sizes, p->n, sizeof *sizes)};
+    px_lua_push_handle(&e, PX_LUA_PROBLEM, &px_scaling_new(env, p, NULL, by)->base);
+    return 1;
+}
+
 /* subproblem(handle, who, kept): a handle, or nothing where f offers none */
 static int subproblem(lua_State *L)
 {
@@ -242,11 +255,17 @@ static int diagonal(lua_State *L)
 int px_open_problem(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"scripted", scripted},     {"facts", facts},
-        {"start", start},           {"eval", eval},
-        {"query", query},           {"sum", sum},
-        {"reweighted", reweighted}, {"subproblem", subproblem},
-        {"diagonal", diagonal},     {0},
+        {"scripted", scripted},
+        {"facts", facts},
+        {"start", start},
+        {"eval", eval},
+        {"query", query},
+        {"sum", sum},
+        {"reweighted", reweighted},
+        {"rescaled", rescaled},
+        {"subproblem", subproblem},
+        {"diagonal", diagonal},
+        {0},
     };
     luaL_newlib(L, functions);
     lua_newtable(L);

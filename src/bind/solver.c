@@ -246,6 +246,9 @@ static int evidence(lua_State *L)
     px_lua_set_boolean(L, "scaled", px_driver_is_scaled(d));
     px_lua_set_boolean(L, "opaque", (d->scaling ? d->scaling->f : d->run.f)->opaque);
     px_lua_set_number(L, "error", px_criterion_error(c, d->best.inner.residual));
+    px_lua_set_number(L, "start", d->trace.length ? d->trace.rows[PX_OBJECTIVE] : NAN);
+    px_lua_set_boolean(L, "discord", d->run.discord);
+    px_lua_set_boolean(L, "idle", d->best.idle);
     px_lua_set_number(L, "fall", d->best.inner.residual / c->first_residual);
     return 1;
 }
@@ -322,14 +325,23 @@ static void push_method(lua_State *L, const px_method *method)
 int px_open_solver(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"advance", advance},   {"is_shared", is_shared},
-        {"stop", stop},         {"pause", pause_run},
-        {"length", length},     {"evaluation_time", evaluation_time},
-        {"trace", whole_trace}, {"series", series},
-        {"path", path},         {"latest", latest},
-        {"answer", answer},     {"state", state},
-        {"restore", restore},   {"traits", traits},
-        {"sketch", sketch}, {"evidence", evidence},    {0},
+        {"advance", advance},
+        {"is_shared", is_shared},
+        {"stop", stop},
+        {"pause", pause_run},
+        {"length", length},
+        {"evaluation_time", evaluation_time},
+        {"trace", whole_trace},
+        {"series", series},
+        {"path", path},
+        {"latest", latest},
+        {"answer", answer},
+        {"state", state},
+        {"restore", restore},
+        {"traits", traits},
+        {"sketch", sketch},
+        {"evidence", evidence},
+        {0},
     };
     luaL_newlib(L, functions);
     lua_newtable(L);

@@ -168,8 +168,12 @@ static const px_query queries[] = {
 static void agree_on_facts(distributed *p, px_env *env)
 {
     const px_problem *share = p->share;
-    double facts[] = {p->weight > 0 ? share->samples : 0, share->nonconvex, !share->diagonal,
-                      !share->subproblem, !share->moments, share->opaque};
+    double facts[] = {p->weight > 0 ? share->samples : 0,
+                      share->nonconvex,
+                      !share->diagonal,
+                      !share->subproblem,
+                      !share->moments,
+                      share->opaque};
     p->base.cancellation = p->weight * share->cancellation;
     px_ranks_sum(env, checksum(p, FACTS, NULL), 1, &p->base.cancellation, facts, PX_COUNT(facts));
     p->base.samples = facts[0];

@@ -39,7 +39,8 @@ static double row_sum(const px_array *a, size_t i)
     return sum;
 }
 
-/* Of the entries to fit. The sum of A * times is that of A, with each column weighted by a row sum. */
+/* Of the entries to fit. The sum of A * times is that of A, with each column weighted by a row sum.
+ */
 static double mean_entry(px_env *env, const px_args *args, const px_factors *p)
 {
     px_matrix a = px_arg_matrix(args, "A");

@@ -138,7 +138,8 @@ static px_problem *create(px_env *env, const px_args *args)
     double *entries = px_doubles(env, n);
     quadratic *p = px_alloc(env, 1, sizeof *p);
     *p = (quadratic){
-        .base = {.eval = eval, .n = n, .queries = queries, .diagonal = diagonal, .moments = moments},
+        .base =
+            {.eval = eval, .n = n, .queries = queries, .diagonal = diagonal, .moments = moments},
         .dense = q.dense ? dense_symmetric_part(env, q.dense, entries) : NULL,
         .sparse = q.sparse ? sparse_symmetric_part(env, q.sparse, entries) : NULL,
         .linear = linear ? px_duplicate(env, linear->data, n, sizeof(double)) : px_doubles(env, n),

@@ -8,13 +8,15 @@ static const double STAGE = 100;
 static const double NEAR_ROUNDING = 1e-12;
 /* A certificate within this many times the gradient's noise cannot be expected to fall further. */
 static const double NOISE_MARGIN = 8;
+/* With more estimated error than this, a run tries all the same, until it stalls. */
+static const double FLOOR_ERROR = 1e-6;
 
 /*
  * Where minimisers are not isolated, or there are none, the estimated distance need never fall. So
  * a residual that has fallen by LEVEL will do, once the run has taken as long again, and PATIENCE
- * iterations more.
+ * iterations more. A run whose estimated error is below CLOSING_IN is getting there, and goes on.
  */
-static const double LEVEL = 1e-5;
+static const double LEVEL = 1e-5, CLOSING_IN = 1e-4;
 static const double PATIENCE = 500;
 
 void px_criterion_init(px_run *run, px_criterion *c, double tol)
@@ -40,7 +42,8 @@ void px_criterion_init(px_run *run, px_criterion *c, double tol)
 
 void px_criterion_restart(px_criterion *c)
 {
-    *c = (px_criterion){.tol = c->tol, .watched = c->watched, .magnification = c->magnification, .ratio = 1};
+    *c = (px_criterion){
+        .tol = c->tol, .watched = c->watched, .magnification = c->magnification, .ratio = 1};
 }
 
 double px_criterion_bound(const px_criterion *c)
@@ -51,13 +54,12 @@ double px_criterion_bound(const px_criterion *c)
 /* The certificate that rounding allows, if that is near enough to a solution. */
 static double rounding_floor(const px_criterion *c)
 {
-    return c->noise > 0 ? fmin(NOISE_MARGIN * c->noise, PX_ERROR_AT_ROUNDING * c->size / c->reach)
-                        : 0;
+    return c->noise > 0 ? fmin(NOISE_MARGIN * c->noise, FLOOR_ERROR * c->size / c->reach) : 0;
 }
 
 double px_criterion_near_rounding(const px_criterion *c)
 {
-    double error = fmin(NEAR_ROUNDING * c->magnification, PX_ERROR_AT_ROUNDING);
+    double error = fmin(NEAR_ROUNDING * c->magnification, FLOOR_ERROR);
     return c->reach > 0 ? error * c->size / c->reach : 0;
 }
 
@@ -66,10 +68,11 @@ void px_criterion_aim(px_run *run, const px_criterion *c)
     run->tol = px_criterion_bound(c) * (c->watched ? c->ratio : 1);
     if (px_criterion_is_default(c))
         run->tol = fmax(fmin(run->tol, c->unit_free),
- c->noise > 0 ? rounding_floor(c) : px_criterion_near_rounding(c));
+                        c->noise > 0 ? rounding_floor(c) : px_criterion_near_rounding(c));
 }
 
-/* x itself is no yardstick where the solution is 0. Then the start is, or the width of F's valley. */
+/* x itself is no yardstick where the solution is 0. Then the start is, or the width of F's valley.
+ */
 static double yardstick(const px_run *run, const px_criterion *c, double objective)
 {
     double valley = sqrt(fabs(objective) * c->reach);
@@ -115,7 +118,8 @@ void px_criterion_observe(px_run *run, px_criterion *c, double entry, double obj
 
     if (!c->levelled && residual <= LEVEL * c->first_residual)
         c->levelled = entry;
-    if (c->levelled && entry >= 2 * c->levelled + PATIENCE) {
+    if (c->levelled && entry >= 2 * c->levelled + PATIENCE &&
+        px_criterion_error(c, residual) > CLOSING_IN) {
         c->unit_free = fmax(c->unit_free, LEVEL * c->first_residual);
         c->passes = 2;
     }

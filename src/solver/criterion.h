@@ -16,10 +16,10 @@ typedef struct {
 
 /* All but `tol` is in the method's variables. */
 typedef struct {
-    double tol;     /* negative where none was given */
-    double watched; /* 1, or 0 in a run of release 0.1.0, which knew the absolute test only */
+    double tol;           /* negative where none was given */
+    double watched;       /* 1, or 0 in a run of release 0.1.0, which knew the absolute test only */
     double magnification; /* of rounding, by the change of variables */
-    double met;     /* 1 once the run has passed the default test */
+    double met;           /* 1 once the run has passed the default test */
 
     double ratio;                      /* of the inner certificate to the shown one */
     double first_residual, first_norm; /* at the start */
@@ -66,8 +66,5 @@ static inline double px_criterion_error(const px_criterion *c, double inner_resi
 {
     return inner_residual > 0 ? inner_residual * c->reach / c->size : 0;
 }
-
-/* The most that this may be in a run that rounding has ended, if it is to count as converged. */
-#define PX_ERROR_AT_ROUNDING 1e-5
 
 #endif

@@ -6,9 +6,9 @@
 
 const char *px_status_name(px_status status)
 {
-    static const char *const names[] = {"running",   "converged",   "max_iter",
-                                        "max_evals", "max_time",    "stalled",
-                                        "nonfinite", "interrupted", "stopped", "stuck"};
+    static const char *const names[] = {"running",  "converged", "max_iter",  "max_evals",
+                                        "max_time", "stalled",   "nonfinite", "interrupted",
+                                        "stopped",  "stuck"};
     return names[status];
 }
 
@@ -65,7 +65,8 @@ static void place_start(px_driver *d, const double *x0)
     px_copy(run, d->probe.x, x0);
     if (d->settings.scale && d->settings.default_start && f->suit_start && is_own_start(f, x0))
         f->suit_start(f, d->probe.x);
-    if (px_h_value(run, d->probe.x) == INFINITY) /* as t falls to 0, the prox becomes a projection */
+    if (px_h_value(run, d->probe.x) ==
+        INFINITY) /* as t falls to 0, the prox becomes a projection */
         px_apply_prox(run, d->probe.x, 1e-30, &d->probe);
 }
 

@@ -69,8 +69,9 @@ typedef struct {
     struct {
         double *x;
         double objective, residual, certificate;
-        double lowest; /* objective may lie above this by rounding */
+        double lowest;     /* objective may lie above this by rounding */
         px_measures inner; /* in the method's variables */
+        bool idle; /* at the end, F all but ignores some variable, as it would on a plateau */
     } best;
     const double *latest; /* x of the last entry, until the next step */
 

@@ -28,7 +28,8 @@ static bool estimate(px_driver *d, const px_point *start, double *step)
     return true;
 }
 
-/* Toward the least point of a parabola through F's two values and its first slope, within reason. */
+/* Toward the least point of a parabola through F's two values and its first slope, within reason.
+ */
 static double shortening(double rise, double promised)
 {
     double factor = isfinite(rise) ? promised / (2 * (rise + promised)) : 0;

@@ -46,16 +46,18 @@ typedef struct {
     px_point start; /* evaluated, and in the domain of h; `init` may take its buffers */
     double step0;
     bool step0_given;
-    double tol; /* the certificate at which the run is likely to end; it may change as the run goes */
+    double
+        tol; /* the certificate at which the run is likely to end; it may change as the run goes */
 
     px_status status; /* a method may end the run as PX_STALLED or PX_NONFINITE */
     double evaluations;
-    px_point *foreseen; /* evaluated by the driver, and not counted until the next evaluation */
+    px_point *foreseen;     /* evaluated by the driver, and not counted until the next evaluation */
     double evaluation_time; /* for the benchmark of the solver's own share */
-    double x_norm, g_norm;          /* of the last point that px_compare saw */
+    double x_norm, g_norm;  /* of the last point that px_compare saw */
     double flattest;        /* the largest |s|^2 / |<d, s>| that px_compare has seen of late */
     double longest;         /* the longest move downhill so far */
     double noise;           /* in values of f, where more has been seen than f admits to */
+    bool discord; /* values have belied the gradients, over a move too long for rounding to do so */
 } px_run;
 
 enum {
@@ -81,8 +83,9 @@ struct px_method {
      */
     void (*step)(px_run *run, void *state);
     /*
-     * Forgets all that it has learned, and starts again from a copy of `from` with run->step0, since
-     * the variables have changed. NULL for a method that keeps the variables that it began in.
+     * Forgets all that it has learned, and starts again from a copy of `from` with run->step0,
+     * since the variables have changed. NULL for a method that keeps the variables that it began
+     * in.
      */
     void (*restart)(px_run *run, void *state, const px_point *from);
 };

@@ -34,13 +34,13 @@ void px_reports_init(px_driver *d)
     px_keep_number(run, "progress.entry", &d->progress.entry);
     px_keep_number(run, "progress.idle", &d->progress.idle);
     px_keep_number(run, "probe.below", &d->probe_below);
-    d->best.lowest = d->progress.objective = INFINITY;
+    d->progress.objective = INFINITY;
     px_reports_restart(d);
 }
 
 void px_reports_restart(px_driver *d)
 {
-    d->progress.residual = d->probe_below = INFINITY;
+    d->best.lowest = d->progress.residual = d->probe_below = INFINITY;
     d->best.inner = (px_measures){INFINITY, INFINITY};
     d->progress.step = d->progress.idle = 0;
 }
@@ -126,7 +126,7 @@ static bool is_best(const px_driver *d, double objective, double residual, doubl
         return false;
     if (objective < d->best.objective - noise)
         return true;
-    return objective <= d->best.lowest + noise && 
+    return objective <= d->best.lowest + noise &&
            residual <= (d->scaling ? d->best.inner.residual : d->best.residual);
 }
 
@@ -162,7 +162,16 @@ static void watch_progress(px_driver *d, double objective, double residual, doub
         d->run.status = PX_STALLED;
 }
 
-static void set_best(px_driver *d, const double *x, double objective, px_standing now, bool certified)
+static bool has_idle_variable(const px_run *run, const px_point *at)
+{
+    for (size_t i = 0; i < run->n; i++)
+        if (at->x[i] != 0 && fabs(at->g[i] * at->x[i]) < 1e-11 * fabs(at->f))
+            return true;
+    return false;
+}
+
+static void set_best(px_driver *d, const double *x, double objective, px_standing now,
+                     bool certified)
 {
     px_copy(&d->run, d->best.x, x);
     d->best.objective = objective;
@@ -179,6 +188,7 @@ void px_report(px_run *run, const px_point *at, double step, px_measures measure
     px_driver *d = (px_driver *)run;
     double objective = at->f + at->h, noise = px_value_noise(run, at);
     px_standing now = standing_of(d, at, step, measures);
+    bool is_start = d->trace.length == 0 || d->best.inner.residual == INFINITY; /* or a restart */
     px_criterion_observe(run, &d->criterion, (double)d->trace.length + 1, objective, step, now);
     bool certified = is_certified(d, at, now);
     /* In exact arithmetic the residual is the smaller of the two already. */
@@ -187,16 +197,17 @@ void px_report(px_run *run, const px_point *at, double step, px_measures measure
         now.inner.residual = fmin(now.inner.residual, now.inner.certificate);
     }
     d->latest = px_driver_is_scaled(d) ? d->shown_x : at->x;
-    if (certified || d->trace.length == 0 || 
-        is_best(d, objective, now.inner.residual, noise + run->noise))
+    if (certified || is_start || is_best(d, objective, now.inner.residual, noise + run->noise))
         set_best(d, d->latest, objective, now, certified);
     if (objective < d->best.lowest)
         d->best.lowest = objective;
     record(d, d->latest, objective, step, now, series);
     watch_progress(d, objective, now.inner.residual, step, noise);
     d->criterion.met = certified && px_criterion_is_default(&d->criterion);
-    if (certified)
+    if (certified) {
+        d->best.idle = d->criterion.met && has_idle_variable(run, at);
         run->status = PX_CONVERGED;
+    }
 }
 
 /* Evaluates d->probe, the end of a step of size t from `at`, and measures it if it is certified. */
@@ -222,7 +233,8 @@ void px_report_point(px_run *run, const px_point *at, double step, double probe,
     px_driver *d = (px_driver *)run;
     px_measures measures = px_descend(run, at, probe, &d->probe);
     if (run->h && measures.certificate > run->tol && measures.residual <= run->tol &&
-        px_criterion_is_ready(&d->criterion) && measures.residual < d->probe_below && run->evaluations < d->settings.max_evals) {
+        px_criterion_is_ready(&d->criterion) && measures.residual < d->probe_below &&
+        run->evaluations < d->settings.max_evals) {
         d->probe_below = measures.residual / 2; /* so that failures cost few evaluations */
         if (certify_probe(d, at, probe, &measures))
             at = &d->probe;

@@ -17,8 +17,8 @@ static const double PROBE = 1e-6; /* its length, beside that of x */
 static const double LEAST_EFFECT = 1e-22;
 /* Starting again costs what the method has learned, so sizes must be off by this factor. */
 static const double UNEVEN = 8;
-/* The method gets this many evaluations for each that goes into measuring. */
-static const double SPACING = 30;
+/* The method gets this many evaluations for each that goes into measuring, up to a limit. */
+static const double SPACING = 30, LONGEST_WAIT = 400;
 
 /* The user's f around one point, in the user's variables. */
 typedef struct {
@@ -61,7 +61,9 @@ static double curvature_along(gauge *on, size_t i)
         if (isfinite(change) && change > 1e3 * DBL_EPSILON * fabs(on->at.g[i]) &&
             change * fabs(move) > LEAST_EFFECT * fabs(on->at.f))
             curvature = change / fabs(move);
-        length *= isfinite(change) ? 1e4 : 1e-4;
+        /* Over this length, the slope alone changes f by a share that rounding cannot hide. */
+        double felt = 1e-8 * fabs(on->at.f / on->at.g[i]);
+        length = isfinite(change) ? fmin(fmax(1e4 * length, felt), 1e12 * length) : 1e-4 * length;
     }
     on->near.x[i] = on->at.x[i];
     return curvature;
@@ -163,7 +165,7 @@ static bool hints_at_units(const double *x0, size_t n)
 static void schedule(px_driver *d)
 {
     const px_run *run = &d->run;
-    double wait = fmax(SPACING * least_cost(run), run->evaluations / 2);
+    double wait = fmax(fmin(SPACING * least_cost(run), LONGEST_WAIT), run->evaluations / 2);
     d->rescale_at = run->method->restart ? run->evaluations + wait : 0;
 }
 

@@ -121,8 +121,8 @@ static double sum_of_squares(const double *v, size_t begin, size_t end)
 }
 
 /*
- * Only the unpenalised variables have changed, and their part of a subgradient is that of g. So in x
- * it differs from the one in z as the gradient does, and the triangle inequality gives a bound.
+ * Only the unpenalised variables have changed, and their part of a subgradient is that of g. So in
+ * x it differs from the one in z as the gradient does, and the triangle inequality gives a bound.
  */
 static px_measures bounded_measures(px_scaling *s, const px_point *at, px_measures inner)
 {
@@ -160,6 +160,17 @@ static void diagonal(px_problem *self, px_env *env, double *out)
         out[i] = 1;
 }
 
+/* Not for centred variables. */
+static void moments(px_problem *self, px_env *env, px_moments *out)
+{
+    const px_scaling *s = (px_scaling *)self;
+    s->f->moments(s->f, env, out);
+    for (size_t i = 0; i < self->n; i++) {
+        out->mean[i] *= s->by.size[i];
+        out->spread[i] *= s->by.size[i] * s->by.size[i];
+    }
+}
+
 static double *gathered(px_env *env, const px_scaling *s, const double *whole, const int32_t *kept,
                         size_t count)
 {
@@ -176,7 +187,7 @@ static px_problem *subproblem(px_problem *self, px_env *env, const int32_t *kept
     px_variables by = {gathered(env, s, s->by.size, kept, count),
                        gathered(env, s, s->by.centre, kept, count), count, s->by.scores};
     px_separable ridge = px_separable_zero();
-    ridge.l2 = s->h->separable->l2;
+    ridge.l2 = s->h ? s->h->separable->l2 : 0;
     px_problem *f = s->f->subproblem(s->f, env, kept, count);
     return &px_scaling_new(env, f, px_separable_new(env, &ridge, count), by)->base;
 }
@@ -229,8 +240,10 @@ px_scaling *px_scaling_new(px_env *env, px_problem *f, px_prox *h, px_variables 
         .n = f->n,
         .unpenalised = f->unpenalised,
         .cancellation = f->cancellation,
+        .samples = f->samples,
         .nonconvex = f->nonconvex,
-        .subproblem = f->subproblem && is_separable(s) ? subproblem : NULL,
+        .moments = f->moments && !by.centre ? moments : NULL,
+        .subproblem = f->subproblem && (!h || h->separable) ? subproblem : NULL,
         .diagonal = f->diagonal && f->subproblem ? diagonal : NULL,
     };
     s->x = px_doubles(env, f->n);

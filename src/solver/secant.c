@@ -43,6 +43,7 @@ static double denoised(px_run *run, const px_secant *sums, double f, double f_ol
         run->noise = 4 * gap;
         return trapezoid;
     }
+    run->discord |= gap * gap > sums->dd * sums->ss;
     return back;
 }
 

@@ -3,8 +3,9 @@
 
 /* Sizes that lie within this factor of each other are left alone, unless centring is needed. */
 static const double EVEN_ENOUGH = 3;
-/* Without centring, the curvature along the mean row is this many times that of one column. */
-static const double CENTRED_ENOUGH = 2;
+/* So are columns whose means, in standard deviations, have squares that add up to less than this.
+ */
+static const double CENTRED_ENOUGH = 0.5;
 
 double px_sizes_range(const double *size, const double *unit, size_t n)
 {

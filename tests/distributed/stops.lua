@@ -55,7 +55,7 @@ t.test("a NaN on one rank ends the run on all", function()
         return x[1] ^ 4 + poison, { 4 * x[1] ^ 3 + poison }
     end
     local share = problem.new { x0 = { 2 }, fg = fg }
-    assert_shared(solve(problem.distributed(share, { sum = true })), "nonfinite")
+    assert_shared(solve(problem.distributed(share, { sum = true }), { max_iter = 100 }), "nonfinite")
 end)
 
 t.test("the votes of a run inside a callback stay there", function()

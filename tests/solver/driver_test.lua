@@ -23,7 +23,7 @@ t.test("the default rho solves Huber regressions on which the bold one fails", f
         local r = solve(p)
         t.equal(r.status, "converged", seed)
         t.near(r.x, x, 1e-4, seed)
-        local bold = solver.adapgnc2(p)
+        local bold = solver.adapgnc2(p, { max_iter = 10000 })
         t.at_most(bold.objective, p:objective(p.x0))
         if bold.status ~= "converged" then bold_failures = bold_failures + 1 end
     end
@@ -91,7 +91,7 @@ t.test("lasso above the largest useful weight, and b = 0, need no iteration", fu
 end)
 
 t.test("a start that is not finite, or outside the constraint", function()
-    local r = solve(known.bowl(function(_, g) return math.huge, g end))
+    local r = solve(known.bowl(function(_, g) return math.huge, g end), { max_iter = 10 })
     t.equal(r.status, "nonfinite")
     t.near(r.x, { 0, 0 }, 0)
     t.near(solve(known.bowl(nil, { h = prox.box(3, 4) }), { max_iter = 0 }).x, { 3, 3 }, 0)

@@ -66,7 +66,7 @@ for _, method in ipairs(solver.list()) do
 
         t.test(method .. " copes with NaN, a large constant and a barrier", function()
             local broken = known.bowl(function(f, g, call) return call < 3 and f or 0 / 0, g end)
-            local r = run(broken)
+            local r = run(broken, { max_iter = LONG })
             t.equal(r.status, "nonfinite")
             t.equal(r.objective, known.bowl():objective(r.x))
 

@@ -13,7 +13,7 @@ for _, given in ipairs {
 } do
     t.test(("Theorem 1 holds with %s = %s"):format(next(given)), function()
         local nonconvex_steps = 0
-        for seed = 1, 36 do
+        for seed = 1, 96 do
             given.max_iter, given.tol = 150, 1e-12
             local r = solve(random_problem(seed), given)
             local report = r:check_theory()

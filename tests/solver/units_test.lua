@@ -2,7 +2,7 @@
 local t = require "support.t"
 
 local ROWS, COLS = 120, 5
-local TRIALS = tonumber(os.getenv "PROXLUA_TRIALS") or 3
+local TRIALS = tonumber(os.getenv "PROXLUA_TRIALS") or 10
 
 local function noisy(rng, scores) return scores + 0.3 * rng:normal(ROWS) end
 local function labels(rng, scores) return (scores + 1.5 * rng:normal(ROWS)):gt(0) end

@@ -1,12 +1,12 @@
 -- The runs of a comparison.
 
 local base = require "proxlua.core.base"
+local Run = require "proxlua.solve.run"
 local entries = require "proxlua.compare.entries"
 local interrupt = require "proxlua.core.interrupt"
 local options = require "proxlua.options"
 local progress = require "proxlua.progress"
 local settings = require "proxlua.solve.settings"
-local solve = require("proxlua.solve").solve
 
 ---@class Comparing
 ---@field unfinished Comparison? the last one, if an error ended it after some results
@@ -69,7 +69,7 @@ function comparing.run(who, results, p, methods, common)
     for i, run in ipairs(runs) do
         line:show(("compare: %d of %d"):format(i, #runs))
         run.plot = watcher or plot
-        results[i] = solve(p, run)
+        results[i] = Run.to_end("solve", p, run)
         if interrupt.pending() then break end
     end
     return results

@@ -3,6 +3,7 @@
 local array = require "proxlua.array"
 local class = require "proxlua.problem.class"
 local core = require "proxlua.core.problem"
+local standard = require "proxlua.path.standard"
 local fail = require "proxlua.options".fail
 
 local folds = {}
@@ -57,14 +58,16 @@ end
 ---@param p Problem
 ---@param assigned Vector? nil for no folds
 ---@param x0 Vector
+---@param sizes Vector? of standardised coefficients, which the folds are then to work in
 ---@return Fold[]
-function folds.build(who, p, assigned, x0)
+function folds.build(who, p, assigned, x0, sizes)
     local all, whole, facts = {}, class.smooth(p)
     for k = 1, assigned and assigned:max() or 0 do
         local training = core.reweighted(whole, who, assigned:ne(k), false)
         local held_out = core.reweighted(whole, who, assigned:eq(k), true)
         all[k] = {
-            p = class.new(who, training, {}), x = x0, held_out = held_out,
+            p = standard.problem(who, class.new(who, training, {}), sizes), x = x0,
+            held_out = sizes and core.rescaled(held_out, who, sizes) or held_out,
             share = core.facts(held_out).samples / facts.samples,
         }
     end

@@ -15,6 +15,7 @@ local panels = require("proxlua.plot.declared").panels
 ---@field folds Vector? the fold of each row
 ---@field best PathResult?
 ---@field one_se PathResult?
+---@field message string? why the path or its best weight is doubtful, and what to try
 local Path = { __name = "regularisation path" }
 Path.__index = Path
 
@@ -33,7 +34,8 @@ The weights start at the largest useful one, above which the solution no longer 
 fit[i] is the result for the i-th weight, with the further fields weight and nonzeros. With folds,
 it also has validation, the mean loss on held-out rows, and that mean's standard_error. fit.best
 is the result of least validation loss, and fit.one_se that of the largest weight within one
-standard error of it. Ctrl-C keeps the weights that are done, and sets fit.status to "interrupted".]],
+standard error of it. fit.message says so if the best weight is the first or the last, or if a solve
+failed. Ctrl-C keeps the weights that are done, and sets fit.status to "interrupted".]],
     arguments = { { name = "p", type = "problem", required = true, help = "the problem" } },
     options = {
         { name = "h", type = "function|prox term",
@@ -48,6 +50,9 @@ standard error of it. Ctrl-C keeps the weights that are done, and sets fit.statu
         { name = "folds", type = "integer|integers", range = "[1, 2147483647]",
           help = "cross-validate: the number of folds, or the fold (1, 2, ...) of each row" },
         { name = "seed", type = "integer", default = 0, help = "for dealing the rows into folds" },
+        { name = "standardize", type = "boolean", default = false,
+          help = "h sees each coefficient times the deviation of its column, so that no unit affects "
+              .. "the path; x stays in the columns' units" },
         { name = "method", type = "string|function", default = "auto", help = "as for solve" },
         { name = "tol", type = "number", range = "[0, inf)",
           help = "for each solve; by default about 1e-6 times its weight" },
@@ -117,7 +122,8 @@ end
 
 function Path:__tostring()
     local text = require("proxlua.tabular").text(require("proxlua.path.report").table(self))
-    return self.status == "interrupted" and text .. "(interrupted)" or text:sub(1, -2)
+    return self.status == "interrupted" and text .. "(interrupted)"
+        or self.message and text .. self.message or text:sub(1, -2)
 end
 
 return { path = path }

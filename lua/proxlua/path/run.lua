@@ -1,5 +1,6 @@
 -- The solves along a regularisation path.
 
+local Run = require "proxlua.solve.run"
 local class = require "proxlua.problem.class"
 local folds = require "proxlua.path.folds"
 local interrupt = require "proxlua.core.interrupt"
@@ -8,7 +9,7 @@ local options = require "proxlua.options"
 local progress = require "proxlua.progress"
 local prox = require("proxlua.prox").prox
 local settings = require "proxlua.solve.settings"
-local solve = require("proxlua.solve").solve
+local standard = require "proxlua.path.standard"
 local vector = require("proxlua.array").vector
 
 local COUNT, RATIO = 50, 1e-3
@@ -34,7 +35,7 @@ end
 -- The result, or nil after Ctrl-C. `p` must be the path's own, since its term is replaced.
 local function solve_with(p, h, given)
     p.h = h
-    local r = not interrupt.pending() and solve(p, given)
+    local r = not interrupt.pending() and Run.to_end("solve", p, given)
     return not interrupt.pending() and r or nil
 end
 
@@ -87,12 +88,14 @@ local function advance(tracks, h, given)
     return first
 end
 
-local function follow(who, fit, p, family, args)
+local function follow(who, fit, plain, family, args)
+    local sizes = args.standardize and standard.sizes(who, plain) or nil
+    local p = standard.problem(who, plain, sizes)
     local line <close> = progress.new(args.progress)
     line:show "path: the largest weight"
     local weights, x0 = weights_of(who, p, family, args)
     if not weights then return false end
-    local all_folds, slope = folds.build(who, p, fit.folds, x0), slope_at(p, x0)
+    local all_folds, slope = folds.build(who, plain, fit.folds, x0, sizes), slope_at(p, x0)
     -- All folds keep pace, so that whatever is done at Ctrl-C has its validation loss.
     local tracks = options.join({ { p = p, x = x0 } }, all_folds)
     for i, weight in ipairs(weights) do
@@ -103,10 +106,33 @@ local function follow(who, fit, p, family, args)
             progress = inner_progress(args),
         })
         if not r then return false end
+        r.x = standard.to_user(r.x, sizes)
         fit[i], r.weight, r.nonzeros = r, weight, r.x:slice(1, fit.penalised):nnz()
         if fit.folds then r.validation, r.standard_error = folds.score(who, all_folds) end
     end
     return true
+end
+
+local function unsolved(fit)
+    for _, r in ipairs(fit) do
+        local status = r.status ~= "converged" and r.status or r.fold_status
+        if status and status ~= "stalled" then
+            return ("a solve at the weight %.3g ended with %s%s"):format(r.weight, status,
+                r.status == status and r.message and ": " .. r.message or "")
+        end
+    end
+end
+
+local function best_at_an_end(fit, args)
+    if not fit.best or #fit < 2 or fit.status ~= "complete" then return nil end
+    local units = args.standardize and "" or "; if the columns are in different units, try standardize = true"
+    if fit.best == fit[#fit] and fit.best.weight > 0 then
+        return ("the best weight is the smallest one tried, so a smaller one may be better: %s%s")
+            :format(args.weights and "add smaller weights" or "lower ratio", units)
+    elseif fit.best == fit[1] then
+        return ("the best weight is the largest one tried, so %s%s"):format(
+            args.weights and "a larger one may be better" or "no column was found to help", units)
+    end
 end
 
 local function check_weights(who, args)
@@ -133,5 +159,8 @@ return function(who, fit, args)
     local _ <close> = interrupt.hold()
     fit.status = follow(who, fit, p, family, args) and "complete" or "interrupted"
     if fit.folds then fit.best, fit.one_se = folds.choose(fit) end
+    local failure = unsolved(fit)
+    if failure and not args.max_iter then progress.warn(who, failure) end
+    fit.message = failure or best_at_an_end(fit, args)
     return fit
 end

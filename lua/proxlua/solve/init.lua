@@ -3,20 +3,20 @@
 local Run = require "proxlua.solve.run"
 local api = require "proxlua.api"
 local define = require "proxlua.solve.define"
-local interrupt = require "proxlua.core.interrupt"
 local methods = require "proxlua.solve.methods"
 local options = require "proxlua.options"
+local progress = require "proxlua.progress"
 local settings = require "proxlua.solve.settings"
 
 local solver = {}
 
+-- A script that sets no limit expects an answer, and must not save a wrong x in silence.
 local function run_to_end(who, p, given)
-    interrupt.check()
-    local _ <close> = interrupt.hold()
-    local run <close> = Run.new(who, p, given)
-    repeat run:advance() until run.status
-    run:finish()
-    return run:result()
+    local r, unanswered = Run.to_end(who, p, given)
+    if unanswered then
+        progress.warn(who, ("%s found no answer (%s): %s"):format(r.method, r.status, r.message))
+    end
+    return r
 end
 
 ---@param p Problem

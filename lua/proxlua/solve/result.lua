@@ -9,6 +9,7 @@ local options = require "proxlua.options"
 ---@field objective number
 ---@field residual number
 ---@field status string
+---@field message string? why the run ended without an answer, or why that is doubtful, and what to try
 ---@field iterations integer
 ---@field evaluations integer
 ---@field time number
@@ -50,8 +51,19 @@ local OUTCOMES = {
     max_evals = "reached max_evals",
     max_time = "reached max_time",
     stalled = "stalled (no progress beyond rounding)",
+    stuck = "stuck (no progress, and rounding is not the cause)",
     nonfinite = "nonfinite (f or its gradient is NaN or infinite)",
 }
+
+-- In lines that fit a terminal of 80 columns, under the values above them.
+local function wrapped(sentence)
+    local lines = { "" }
+    for word in sentence:gmatch "%S+" do
+        if #lines[#lines] + #word >= 66 then lines[#lines + 1] = "" end
+        lines[#lines] = lines[#lines] .. (lines[#lines] == "" and "" or " ") .. word
+    end
+    return table.concat(lines, "\n" .. (" "):rep(14))
+end
 
 function Result:__tostring()
     local time = self.time < 1 and ("%.3g ms"):format(1e3 * self.time) or ("%.2f s"):format(self.time)
@@ -61,6 +73,7 @@ function Result:__tostring()
         ("  residual    %.3g"):format(self.residual),
         ("  iterations  %d (%d evaluations)"):format(self.iterations, self.evaluations),
         ("  time        %s"):format(time),
+        self.message and "  message     " .. wrapped(self.message),
     }, "\n")
 end
 

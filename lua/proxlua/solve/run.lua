@@ -2,6 +2,8 @@
 
 local class = require "proxlua.problem.class"
 local core = require "proxlua.core.solver"
+local diagnosis = require "proxlua.solve.diagnosis"
+local interrupt = require "proxlua.core.interrupt"
 local progress = require "proxlua.progress"
 local result = require "proxlua.solve.result"
 local settings = require "proxlua.solve.settings"
@@ -120,13 +122,21 @@ function Run:result()
     r.path = core.path(self.handle)
     r.average = core.state(self.handle, "average").average
     r.trace = core.trace(self.handle)
+    r.message = self.message
     return result.new(r)
 end
 
----Saves the checkpoint and completes the plot.
+local function diagnose(run)
+    local r = core.answer(run.handle)
+    r.status, r.method = run.status, run.method.key
+    return diagnosis(r, run.p, run.args, core.evidence(run.handle))
+end
+
+---Finds the message, saves the checkpoint and completes the plot.
 function Run:finish()
     self.finished = true
     self.line:close()
+    self.message, self.unanswered = diagnose(self)
     if self.checkpoint then self.checkpoint:save() end
     if self.watcher then self.watcher:finish(self) end
 end
@@ -138,6 +148,21 @@ function Run:__close(fault)
     if self.checkpoint and not self.finished and not self.mid_step and self:length() > 0 then
         self.checkpoint:save()
     end
+end
+
+---A whole run.
+---@param who string
+---@param p Problem
+---@param given table?
+---@return Result
+---@return boolean? unanswered it ended without an answer, though the user set no limit
+function Run.to_end(who, p, given)
+    interrupt.check()
+    local _ <close> = interrupt.hold()
+    local run <close> = Run.new(who, p, given)
+    repeat run:advance() until run.status
+    run:finish()
+    return run:result(), run.unanswered
 end
 
 return Run

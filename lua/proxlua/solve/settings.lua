@@ -22,9 +22,11 @@ settings.declaration = api.declare {
     summary = "Minimises f(x) + h(x).",
     details = [[
 The result has x, objective, residual, status, iterations, evaluations, time, method and trace.
-The status "converged" promises a subgradient of f + h at x of norm at most tol. With any other
-(max_iter, max_evals, max_time, stalled, nonfinite, interrupted, stopped), x is the best finite
-iterate. Entry k + 1 of trace.objective, .residual, .step, .time and .evaluations is iteration k.
+The status "converged" promises a subgradient of f + h at x of norm at most tol. Without a tol, that
+is 1e-6 unless rounding forbids it, and x must also have settled, by a test that no unit affects.
+With any other status (max_iter, max_evals, max_time, stalled, stuck, nonfinite, interrupted,
+stopped), x is the best finite iterate. r.message says why there is no answer, or why it is doubtful.
+Entry k + 1 of trace.objective, .residual, .step, .time and .evaluations is iteration k.
 A step rule gets a table with k, step, ratio, upper, lower, bb and objective, and returns the next
 step. Each method adds options of its own: see help("adapgnc").]],
     arguments = { problem_argument },
@@ -170,6 +172,7 @@ function settings.resolve(who, p, given)
         options.fail(who, "%s needs %s; these methods can solve this one: %s", method.key, need,
             table.concat(methods.suited(traits), ", "))
     end
+    args["run.unlimited"] = not (given.max_iter or given.max_evals or given.max_time)
     args["run.default_start"] = not args.x0
     args.x0 = args.x0 or options.value(who, { name = "p.x0", type = "vector", required = true }, p.x0)
     local n = select(2, class.smooth(p)).n

@@ -53,6 +53,8 @@ px_loss_sums px_design_pass(const px_design *d, px_loss_name loss, const px_loss
 void px_design_product(const px_design *d, const double *x, double *out);
 /* For each column, the sum of its squares times the rows' weights, which may be NULL for ones. */
 void px_design_squares(const px_design *d, const double *weights, double *out);
+/* The same for the entries that are not 0, each taken as 1. */
+void px_design_counts(const px_design *d, const double *weights, double *out);
 /* The mean and variance of each column, under such weights, which add up to `total`. */
 void px_design_moments(const px_design *d, const double *weights, double total, double *mean,
                        double *variance);

@@ -21,6 +21,7 @@ typedef struct {
 /* Of the columns. They take two passes, so they are worked out once, when first wanted. */
 typedef struct {
     double *mean, *variance;
+    double *filled; /* for a classifier: the weight of the rows in which a column is not 0 */
     bool known;
 } px_column_moments;
 

@@ -1,7 +1,8 @@
 /* What a linear model knows of its units: the means and variances of its columns. */
 #include "problem/linear/linear.h"
 
-/* A column that deviates from its mean by less than this share of it is constant but for rounding. */
+/* A column that deviates from its mean by less than this share of it is constant but for rounding.
+ */
 static const double LEAST_DEVIATION = 1e-11;
 
 void px_linear_forget_moments(px_env *env, px_linear *p)
@@ -9,6 +10,8 @@ void px_linear_forget_moments(px_env *env, px_linear *p)
     size_t cols = p->design->cols;
     p->columns = (px_column_moments){px_alloc_raw(env, cols, sizeof(double)),
                                      px_alloc_raw(env, cols, sizeof(double))};
+    if (p->model->two_classes || p->model->many_classes)
+        p->columns.filled = px_alloc_raw(env, cols, sizeof(double));
 }
 
 static const px_column_moments *column_moments(px_linear *p)
@@ -20,6 +23,8 @@ static const px_column_moments *column_moments(px_linear *p)
     for (size_t j = 0; j < p->design->cols; j++)
         if (sqrt(of->variance[j]) <= LEAST_DEVIATION * fabs(of->mean[j]))
             of->variance[j] = 0;
+    if (of->filled)
+        px_design_counts(p->design, p->terms.weights, of->filled);
     of->known = true;
     return of;
 }
@@ -44,6 +49,34 @@ static size_t scores_of(const px_linear *p)
     return p->model->many_classes ? p->base.classes : 1;
 }
 
+static double mean_square(const px_column_moments *of, size_t j)
+{
+    return of->variance[j] + of->mean[j] * of->mean[j];
+}
+
+/*
+ * Most rows of a classifier end up far from the boundary, where the loss is flat, and a ridge term
+ * is all the curvature that there is. Scaling a column up for being rare then costs evaluations. So
+ * it counts as large as it would be if it were filled, up to the `largest` mean square of any
+ * column. Without a ridge, half way there is best.
+ */
+static double allowance_for_rarity(const px_linear *p, size_t j, double largest)
+{
+    double square = mean_square(&p->columns, j), rarity = p->base.samples / p->columns.filled[j];
+    if (rarity < 1 + 1e-9) /* full, but for the rounding in a sum of weights */
+        return 0;
+    return (p->l2 > 0 ? fmin(square * rarity, largest) : square * sqrt(rarity)) - square;
+}
+
+/* An empty column has no units to learn. */
+static double spread_of(const px_linear *p, double weight, size_t j, double largest)
+{
+    if (mean_square(&p->columns, j) == 0)
+        return 0;
+    double allowance = p->columns.filled ? allowance_for_rarity(p, j, largest) : 0;
+    return weight * (p->columns.variance[j] + allowance) + p->l2;
+}
+
 void px_linear_moments(px_problem *self, px_env *env, px_moments *out)
 {
     (void)env;
@@ -51,11 +84,14 @@ void px_linear_moments(px_problem *self, px_env *env, px_moments *out)
     const px_column_moments *of = column_moments(p);
     out->weight = typical_curvature(p);
     out->scores = scores_of(p);
+    double largest = 0;
+    for (size_t j = 0; j < p->design->cols; j++)
+        largest = fmax(largest, mean_square(of, j));
     for (size_t i = 0; i < self->n; i++) {
         size_t j = i / out->scores;
         bool is_intercept = j == p->design->cols;
         out->mean[i] = is_intercept ? 1 : of->mean[j];
-        out->spread[i] = is_intercept ? 0 : out->weight * of->variance[j] + p->l2;
+        out->spread[i] = is_intercept ? 0 : spread_of(p, out->weight, j, largest);
     }
 }
 

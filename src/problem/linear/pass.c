@@ -227,6 +227,27 @@ static void add_squares(const px_design *d, size_t first, size_t count, const do
     }
 }
 
+/* Like add_block, with 1 for each entry that is not 0. */
+static void add_counts(const px_design *d, size_t first, size_t count, const double *weights,
+                       double *sums)
+{
+    for (size_t i = 0; d->width && i < count; i++) {
+        const double *row = d->dense + (first + i) * d->width;
+#pragma omp simd
+        for (size_t k = 0; k < d->width; k++)
+            sums[k] += row[k] != 0 ? weights[i] : 0;
+    }
+    add_bits(d, first, count, weights, sums);
+    const px_slices s = d->sparse;
+    double *sliced = sums + sliced_offset(d);
+    for (size_t i = 0; s.start && i < count; i += PX_SLICE) {
+        const size_t *start = s.start + (first + i) / PX_SLICE;
+        for (size_t e = start[0]; e < start[1]; e++)
+            if (!s.value || s.value[e] != 0)
+                sliced[px_slice_column(&s, e)] += weights[i + e % PX_SLICE];
+    }
+}
+
 typedef void block_adder(const px_design *d, size_t first, size_t count, const double *weights,
                          double *sums);
 
@@ -283,4 +304,12 @@ void px_design_moments(const px_design *d, const double *weights, double total, 
         variance[j] = is_dense ? square : rest > 1e-12 * square ? rest : 0;
         k += is_dense;
     }
+}
+
+void px_design_counts(const px_design *d, const double *weights, double *out)
+{
+    if (d->columns)
+        px_wide_counts(d, weights, out);
+    else
+        add_rows(d, add_counts, weights, out);
 }

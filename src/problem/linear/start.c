@@ -10,7 +10,8 @@ enum {
     SAMPLE = 255 /* rows that stand for all in a median */
 };
 
-/* Nearer than these, 0 is a fair start: in the logarithm of a count, and in spreads of the targets. */
+/* Nearer than these, 0 is a fair start: in the logarithm of a count, and in spreads of the targets.
+ */
 static const double NEAR_COUNTS = 3, NEAR_TARGETS = 10;
 
 static int by_value(const void *a, const void *b)

@@ -233,3 +233,13 @@ void px_wide_moments(const px_design *d, const double *weights, double total, do
         variance[j] = (squares + zeros * mean[j] * mean[j]) / total;
     }
 }
+
+void px_wide_counts(const px_design *d, const double *weights, double *out)
+{
+    const px_sparse a = *d->columns;
+    for (size_t j = 0; j < d->cols; j++) {
+        out[j] = 0;
+        for (size_t e = a.start[j]; e < a.start[j + 1]; e++)
+            out[j] += a.value[e] == 0 ? 0 : weights ? weights[a.index[e]] : 1;
+    }
+}

@@ -13,6 +13,7 @@ px_loss_sums px_wide_pass(const px_design *d, px_loss_name loss, const px_loss_t
                           const double *x, double *g);
 void px_wide_product(const px_design *d, const double *x, double *out);
 void px_wide_squares(const px_design *d, const double *weights, double *out);
+void px_wide_counts(const px_design *d, const double *weights, double *out);
 void px_wide_moments(const px_design *d, const double *weights, double total, double *mean,
                      double *variance);
 

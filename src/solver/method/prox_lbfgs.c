@@ -133,8 +133,8 @@ static double learn_in_z(px_run *run, lbfgs *s, const px_secant *sums)
     swap(&s->N, &s->trial_N);
     s->has_z = 1;
     /* The prox leaves an intercept as it is, however large, so that adds no rounding. */
-    double placed = run->penalised < run->n ? cblas_dnrm2((int)run->penalised, s->trial.x, 1)
-                                            : sqrt(sums->xx);
+    double placed =
+        run->penalised < run->n ? cblas_dnrm2((int)run->penalised, s->trial.x, 1) : sqrt(sums->xx);
     return sqrt(px_dot(run, s->N, s->N)) + DBL_EPSILON * (placed / s->step + sqrt(sums->gg));
 }
 

@@ -82,7 +82,7 @@ static void *init(px_run *run, const px_args *args)
 }
 
 /* The named forms differ only in their defaults. */
-#define FORM(form, rho_default, rule_default, is_scaled, summary_line, details_text)                          \
+#define FORM(form, rho_default, rule_default, is_scaled, summary_line, details_text)               \
     static const px_option form##_options[] = {                                                    \
         {"rho", "choice|function", rho_default, "dynamic|1|2",                                     \
          "the growth sequence, or a function that gives ρ_k for k ≥ 1"},                           \
@@ -93,13 +93,14 @@ static void *init(px_run *run, const px_args *args)
     const px_method px_##form = {                                                                  \
         .declaration = {#form, summary_line, details_text, .options = form##_options},             \
         .series = {PX_LOOP_SERIES, "rho"},                                                         \
-        .scaled = (is_scaled), \
-        .restart = px_loop_restart, \
+        .scaled = (is_scaled),                                                                     \
+        .restart = px_loop_restart,                                                                \
         .init = init,                                                                              \
         .step = px_loop_step,                                                                      \
     }
 
-FORM(adapgnc, "dynamic", "standard", true, "AdaPGNC, the default: no line search and nothing to tune.",
+FORM(adapgnc, "dynamic", "standard", true,
+     "AdaPGNC, the default: no line search and nothing to tune.",
      "Algorithm 1 of \"A Simple Adaptive Proximal Gradient Method for Nonconvex Optimization\".\n"
      "L_k and l_k estimate the upper and lower curvature; c = √(1 + ρ_{k−1}) λ_{k−1}.\n"
      "    l_k ≤ 0:  λ_k = min(c, 1/L_k)\n"
@@ -112,7 +113,8 @@ FORM(adapgnc1, "1", "standard", false, "AdaPGNC with the paper's cautious ρ⁽�
 FORM(adapgnc2, "2", "standard", false, "AdaPGNC with the paper's bold ρ⁽²⁾.",
      "See adapgnc. ρ⁽²⁾_k = 100 ln(k + 1)⁴/(k + 1)^1.1 lets the step grow seventeenfold at once,\n"
      "and can overflow where f is nearly linear.");
-FORM(adapgnc_relaxed, "2", "relaxed", false, "AdaPGNC with the longest step that its theory allows.",
+FORM(adapgnc_relaxed, "2", "relaxed", false,
+     "AdaPGNC with the longest step that its theory allows.",
      "Remark 2 of the paper: λ_k = min(√(1 + ρ_{k−1}) λ_{k−1}, 1/√[L_k² + l_k/λ_{k−1}]₊).");
 FORM(adapgnc_bb1, "1", "bb", false, "AdaPGNC with the short Barzilai–Borwein step and ρ⁽¹⁾.",
      "λ_k = min(√(1 + ρ_{k−1}) λ_{k−1}, ⟨d, s⟩/‖d‖²), or the standard rule where ⟨d, s⟩ ≤ 0.\n"
