@@ -1,8 +1,10 @@
-/* proxlua.core.bytes: arrays as strings of bytes and back, and a hash of either. */
+/* proxlua.core.bytes: arrays as strings of bytes and back, hashes, and checksums. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "array/checksum.h"
+#include "bind/array.h"
 #include "bind/bind.h"
 #include "host/modules.h"
 
@@ -30,6 +32,17 @@ static int hash(lua_State *L)
     return 1;
 }
 
+/* checksum(array): the three fields of px_checksum. */
+static int checksum(lua_State *L)
+{
+    px_matrix a = px_lua_check_any(L, 1, NULL, "the value");
+    px_checksum found = px_checksum_of(&a);
+    lua_pushnumber(L, found.sum);
+    lua_pushnumber(L, found.scale);
+    lua_pushinteger(L, (lua_Integer)found.special);
+    return 3;
+}
+
 static int of_array(lua_State *L)
 {
     size_t size;
@@ -50,7 +63,7 @@ static int to_vector(lua_State *L)
 int px_open_bytes(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"hash", hash}, {"of_array", of_array}, {"to_vector", to_vector}, {0}};
+        {"hash", hash}, {"checksum", checksum}, {"of_array", of_array}, {"to_vector", to_vector}, {0}};
     luaL_newlib(L, functions);
     return 1;
 }

@@ -5,6 +5,7 @@ local base = require "proxlua.core.base"
 local core = require "proxlua.core.problem"
 local core_prox = require "proxlua.core.prox"
 local options = require "proxlua.options"
+local recipe = require "proxlua.recipe"
 local term = require "proxlua.prox.term"
 
 ---@class Problem
@@ -43,17 +44,26 @@ function class.term(p, who)
     return h and term.instance(h, facts.n - facts.unpenalised)
 end
 
+---What f was made from.
+---@param p Problem
+---@return Recipe
+function class.recipe(p)
+    return select(2, class.smooth(p)).recipe
+end
+
 ---@param who string the constructor, such as "problem.logistic"
 ---@param handle userdata
 ---@param args {h: Term?, x0: Vector?}
+---@param made Recipe? without it, a saved run knows f by its values alone
 ---@return Problem
-function class.new(who, handle, args)
+function class.new(who, handle, args, made)
     local facts = core.facts(handle)
     if args.x0 and #args.x0 ~= facts.n then
         options.fail(who, "x0 has %d entries but the problem has %d variables", #args.x0, facts.n)
     end
     local x0 = args.x0 and args.x0:copy() or core.start(handle)
     local p = setmetatable({ name = who:match "[^.]*$", n = facts.n, x0 = x0, h = args.h }, Problem)
+    facts.recipe = made or recipe.new "values"
     facts.settings = {} -- such as l2, for problem.distributed to compare between ranks
     for name, value in pairs(args) do
         if type(value) == "number" or type(value) == "boolean" then facts.settings[name] = value end

@@ -5,6 +5,7 @@ local class = require "proxlua.problem.class"
 local core = require "proxlua.core.problem"
 local norm = require "proxlua.core.array"["x:norm"]
 local options = require "proxlua.options"
+local recipe = require "proxlua.recipe"
 
 local Problem = class.Problem
 
@@ -38,7 +39,8 @@ end
 
 local function scale(who, p, weight)
     local handle = core.sum(who, (check_problem(who, p)), weight)
-    return class.new("problem." .. p.name, handle, { h = scaled_term(who, p, weight), x0 = p.x0 })
+    return class.new("problem." .. p.name, handle, { h = scaled_term(who, p, weight), x0 = p.x0 },
+        recipe.new("multiple", { class.recipe(p), weight }))
 end
 
 local function add(who, p, q, weight)
@@ -54,7 +56,7 @@ local function add(who, p, q, weight)
     return class.new(sum.name, handle, {
         h = p_term and q_term and p_term + q_term or p_term or q_term,
         x0 = norm(p.x0) > 0 and p.x0 or q.x0,
-    })
+    }, recipe.new("sum", { class.recipe(p), class.recipe(q), weight }))
 end
 
 local function factor(who, c)

@@ -3,6 +3,7 @@
 local api = require "proxlua.api"
 local core = require "proxlua.core.prox"
 local options = require "proxlua.options"
+local recipe = require "proxlua.recipe"
 local term = require "proxlua.prox.term"
 
 local Term = term.class
@@ -21,7 +22,7 @@ function Term.__add(a, b)
             options.describe(b))
     end
     local name = ("%s + %s"):format(a, b)
-    return term.combine(who, name, { a, b }, function(n)
+    return term.combine(who, name, recipe.new "sum", { a, b }, function(n)
         return core.sum(who, term.instance(a, n), term.instance(b, n))
             or options.fail(who, "no exact prox is known for %s (prox.slices puts terms on separate parts "
                 .. "of x; prox.new takes a prox of your own)", name)
@@ -29,7 +30,8 @@ function Term.__add(a, b)
 end
 
 local function transformed(who, name, h, weight, scale, shift)
-    return term.combine(who, name, { h }, function(n)
+    local how = recipe.new("transform", { weight = weight, scale = scale, shift = shift })
+    return term.combine(who, name, how, { h }, function(n)
         return core.transform(who, term.instance(h, n), weight, scale, shift)
     end, type(shift) == "userdata" and #shift or nil)
 end
@@ -116,7 +118,7 @@ end
 ---@param given {[1]: integer, [2]: integer, [3]: Term}[]
 ---@return Term
 function combine.slices(given, ...)
-    local parts, terms, shown, reach = {}, {}, {}, 0
+    local parts, terms, shown, ends, reach = {}, {}, {}, {}, 0
     for k = 1, combine.list_length(slices.name, "parts", slices:check(given, ...).parts) do
         parts[k] = read_part(given[k], k)
     end
@@ -124,8 +126,10 @@ function combine.slices(given, ...)
     for k, part in ipairs(parts) do
         if part.first <= reach then slices:fail("two slices overlap at x[%d]", part.first) end
         terms[k], shown[k], reach = part.h, ("{%d, %d, %s}"):format(part.first, part.last, part.h), part.last
+        ends[2 * k - 1], ends[2 * k] = part.first, part.last
     end
-    return term.combine(slices.name, ("prox.slices{%s}"):format(table.concat(shown, ", ")), terms, function(n)
+    local name = ("prox.slices{%s}"):format(table.concat(shown, ", "))
+    return term.combine(slices.name, name, recipe.new(slices.name, ends), terms, function(n)
         local built = {}
         for k, part in ipairs(parts) do
             built[2 * k - 1], built[2 * k] = part.first, term.instance(part.h, part.last - part.first + 1)

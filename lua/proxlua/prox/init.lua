@@ -4,6 +4,7 @@ local api = require "proxlua.api"
 local combine = require "proxlua.prox.combine"
 local core = require "proxlua.core.prox"
 local options = require "proxlua.options"
+local recipe = require "proxlua.recipe"
 local term = require "proxlua.prox.term"
 
 local prox = { slices = combine.slices }
@@ -57,7 +58,7 @@ local function construct(kind, ...)
     end
     local function build(n) return kind.create(kind.name, args, n) end
     local name = ("%s(%s)"):format(kind.name, table.concat(shown, ", "))
-    return term.new(name, build, kind.create(kind.name, args))
+    return term.new(name, recipe.of_call(kind, args), build, kind.create(kind.name, args))
 end
 
 for _, kind in ipairs(core.kinds) do
@@ -87,7 +88,8 @@ print(h:apply({2, 4}, 1))]],
 ---@return Term
 function prox.new(given)
     local args = new:check(given)
-    return term.new(args.name, function(n) return core.scripted({ args.apply, args.value }, n) end)
+    local function build(n) return core.scripted({ args.apply, args.value }, n) end
+    return term.new(args.name, recipe.new(new.name), build)
 end
 
 return { prox = prox }

@@ -3,6 +3,7 @@
 local api = require "proxlua.api"
 local core = require "proxlua.core.prox"
 local options = require "proxlua.options"
+local recipe = require "proxlua.recipe"
 local text = require "proxlua.data.text"
 
 ---@class Term
@@ -16,12 +17,13 @@ local term = { class = Term }
 local builders = setmetatable({}, { __mode = "k" })
 
 ---@param name string how it prints
+---@param made Recipe
 ---@param build fun(n: integer): userdata
 ---@param least integer? the least length that it fits. It is built for that now, so faults show at once.
 ---@return Term
-function term.new(name, build, least)
+function term.new(name, made, build, least)
     local h = setmetatable({ name = name }, Term)
-    builders[h] = { build = build, least = least or 0, depth = 1 }
+    builders[h] = { build = build, recipe = made, least = least or 0, depth = 1 }
     if least then term.instance(h, least) end
     return h
 end
@@ -30,23 +32,32 @@ local function builder_of(h)
     return builders[h] or options.fail(nil, "this prox term was not made by a constructor")
 end
 
+---@param h Term
+---@return Recipe
+function term.recipe(h)
+    return builder_of(h).recipe
+end
+
 -- The core calls the parts of a term recursively.
 local MAX_DEPTH = 1000
 
 ---A term that is made of others.
 ---@param who string
 ---@param name string
+---@param how Recipe the operation and its own arguments
 ---@param parts Term[]
 ---@param build fun(n: integer): userdata
 ---@param least integer? by default, the largest of its parts'
 ---@return Term
-function term.combine(who, name, parts, build, least)
-    local depth, longest = 0, 0
-    for _, part in ipairs(parts) do
+function term.combine(who, name, how, parts, build, least)
+    local depth, longest, recipes = 0, 0, { how }
+    for k, part in ipairs(parts) do
+        recipes[k + 1] = term.recipe(part)
         depth, longest = math.max(depth, builder_of(part).depth), math.max(longest, builder_of(part).least)
     end
     if depth >= MAX_DEPTH then options.fail(who, "terms nest at most %d deep", MAX_DEPTH) end
-    local h = term.new(#name > 400 and name:sub(1, 400) .. "..." or name, build, least or longest)
+    local shown = #name > 400 and name:sub(1, 400) .. "..." or name
+    local h = term.new(shown, recipe.new("combined", recipes), build, least or longest)
     builders[h].depth = depth + 1
     return h
 end

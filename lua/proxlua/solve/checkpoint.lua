@@ -27,7 +27,7 @@ local function misfit(checkpoint, entries, r)
     local theirs = with_options(r.method, r.options)
     local ours = with_options(run.method.key, settings.describe(run.method, run.args))
     if theirs ~= ours then return ("it belongs to another method: %s, not %s"):format(theirs, ours) end
-    return checkpoint.fingerprint:misfit(start, r.x, entries["checkpoint.fingerprint"])
+    return checkpoint.fingerprint:misfit(entries)
 end
 
 local function resume(checkpoint)
@@ -47,8 +47,7 @@ local function write(checkpoint)
     local run = checkpoint.run
     local entries = saved.flatten(run.who, run:result())
     entries.status = run.status or "interrupted"
-    entries["checkpoint.start"] = checkpoint.fingerprint.start
-    entries["checkpoint.fingerprint"] = checkpoint.fingerprint:marks(entries.x)
+    checkpoint.fingerprint:stamp(entries)
     for name, piece in pairs(core.state(run.handle)) do entries["state." .. name] = piece end
     if not run.shared or ranks.rank == 1 then npz.write(run.who, checkpoint.path, entries) end
 end
@@ -80,7 +79,7 @@ end
 ---@return table
 function Checkpoint.open(run)
     local checkpoint = { run = run, path = run.args.checkpoint, due = 0 }
-    checkpoint.fingerprint = Fingerprint.new(run.who, run.p, run.args.x0)
+    checkpoint.fingerprint = Fingerprint.new(run.who, run.p, run.args.x0, "checkpoint.")
     local exists = system.exists(checkpoint.path)
     if run.shared then
         ranks.require_same(run.who, { { "the checkpoint", exists and "found" or "not found",

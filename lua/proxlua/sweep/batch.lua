@@ -102,12 +102,12 @@ local function find_or_solve(setting, p, run, outcome)
     local lock <close> = claim(setting, run)
     outcome.busy = not lock
     if not lock then return end
-    local fingerprint = Fingerprint.new(WHO, p, args.x0)
+    local fingerprint = Fingerprint.new(WHO, p, args.x0, "sweep.")
     local path, entries = store:find(run, fingerprint, outcome)
     if not entries then
         store:check_writable()
         entries = solve(setting, p, run)
-        entries["sweep.start"], entries["sweep.fingerprint"] = fingerprint.start, fingerprint:marks(entries.x)
+        fingerprint:stamp(entries)
         outcome.unsaved = select(2, pcall(store.save, store, run, path, entries))
     end
     if not outcome.unsaved then

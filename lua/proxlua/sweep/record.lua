@@ -1,5 +1,6 @@
 -- A run of a sweep as the entries of its file, and as the result that the user gets.
 
+local Fingerprint = require "proxlua.solve.fingerprint"
 local base = require "proxlua.core.base"
 local npz = require "proxlua.data.npz"
 local Result = require "proxlua.solve.result".class
@@ -45,7 +46,7 @@ end
 ---Takes the arrays out of the entries of a large run that is safe in a file.
 ---@param entries table
 function record.lighten(entries)
-    entries["sweep.start"], entries["sweep.fingerprint"] = nil, nil
+    for _, name in ipairs(Fingerprint.ENTRIES) do entries["sweep." .. name] = nil end
     if #entries.x + 8 * #entries["trace.objective"] <= MOST_HELD then return end
     for name, value in pairs(entries) do
         if type(value) == "userdata" then entries[name] = nil end

@@ -122,8 +122,7 @@ local function read(path, notes)
 end
 
 local function fits(fingerprint, entries)
-    local ok, misfit = pcall(fingerprint.misfit, fingerprint, entries["sweep.start"], entries.x,
-        entries["sweep.fingerprint"])
+    local ok, misfit = pcall(fingerprint.misfit, fingerprint, entries)
     if not ok and interrupt.pending() then error(misfit, 0) end
     return ok and not misfit -- another problem's x may be one at which ours raises an error
 end
