@@ -18,13 +18,17 @@ static const double SAME_PRESS = 0.05;
 static const double LIBRARY_PATIENCE = 0.25, RESULT_PATIENCE = 5;
 
 enum {
-    GRACE = 200,      /* instructions in which a user's code may keep a result or tidy up */
-    FATAL_PRESSES = 3 /* that go unanswered, before a script stuck in C is killed */
+    GRACE = 200,       /* instructions in which a user's code may keep a result or tidy up */
+    FATAL_PRESSES = 3, /* that go unanswered, before a script stuck in C is killed */
+    /* Nobody may be there to send a second SIGTERM. This is twice what Slurm allows by default. */
+    SECONDS_TO_END = 60
 };
+
+static const int ENDING_SIGNALS[] = {SIGTERM, SIGHUP};
 
 /* Shared with the signal handler. */
 static lua_State *volatile running; /* NULL unless SIGINT is ours */
-static volatile sig_atomic_t presses, unanswered, holds, at_prompt;
+static volatile sig_atomic_t presses, unanswered, holds, at_prompt, ending;
 
 /* How far the pending interrupt has got. */
 static struct unwinding {
@@ -86,11 +90,23 @@ static void arm(lua_State *L)
         lua_sethook(L, hook, LUA_MASKCOUNT, 1);
 }
 
-void px_interrupt_request(void)
+static void press(void)
 {
     px_interrupted = 1;
     presses++;
     arm(running);
+}
+
+void px_interrupt_request(void)
+{
+    if (!px_interrupted)
+        press();
+}
+
+static void die_by(int number)
+{
+    signal(number, SIG_DFL);
+    raise(number);
 }
 
 static void on_sigint(int number)
@@ -100,11 +116,40 @@ static void on_sigint(int number)
     if (px_interrupted && now - last_press < SAME_PRESS)
         return;
     last_press = now;
-    if (++unanswered >= FATAL_PRESSES && !at_prompt) {
-        signal(number, SIG_DFL);
-        raise(number);
-    }
+    if (++unanswered >= FATAL_PRESSES && !at_prompt)
+        die_by(number);
+    press();
+}
+
+static void on_deadline(int number)
+{
+    (void)number;
+    die_by(ending);
+}
+
+/* A closed terminal, Slurm and mpirun may each send several. A repeat must not cut a save short. */
+static void on_ending(int number)
+{
+    if (ending)
+        return;
+    ending = number;
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_deadline}, NULL);
+    alarm(SECONDS_TO_END);
     px_interrupt_request();
+}
+
+int px_interrupt_ending(void)
+{
+    return ending;
+}
+
+static void replace_ending_handlers(void (*old)(int), void (*new)(int))
+{
+    for (size_t i = 0; i < PX_COUNT(ENDING_SIGNALS); i++) {
+        struct sigaction current;
+        if (sigaction(ENDING_SIGNALS[i], NULL, &current) == 0 && current.sa_handler == old)
+            sigaction(ENDING_SIGNALS[i], &(struct sigaction){.sa_handler = new}, NULL);
+    }
 }
 
 static void forget_presses(void)
@@ -114,16 +159,19 @@ static void forget_presses(void)
 }
 
 /* Without SA_RESTART, so that a blocked read returns. */
-static void take_sigint(lua_State *L)
+static void take_signals(lua_State *L)
 {
     running = L;
     sigaction(SIGINT, &(struct sigaction){.sa_handler = on_sigint}, &previous_action);
+    replace_ending_handlers(SIG_DFL, on_ending);
 }
 
 void px_interrupt_remove(void)
 {
     if (running)
         sigaction(SIGINT, &previous_action, NULL);
+    if (!ending) /* or a repeat would kill the process while it closes its files */
+        replace_ending_handlers(on_ending, SIG_DFL);
     running = NULL;
     borrowed = false;
     forget_presses();
@@ -185,7 +233,7 @@ void px_interrupt_install(lua_State *L)
     lua_pop(L, 2);
     luaL_setfuncs(L, replacements, 0);
     lua_pop(L, 1);
-    take_sigint(L);
+    take_signals(L);
 }
 
 static int check(lua_State *L)
@@ -211,11 +259,22 @@ static int pending(lua_State *L)
     return 1;
 }
 
-/* The other host hears of the press now, when the work has been put in order. */
-static void return_sigint(void)
+/* ending(): whether the process has been told to end. Unlike a press, that cannot be cleared. */
+static int is_ending(lua_State *L)
+{
+    lua_pushboolean(L, ending);
+    return 1;
+}
+
+/* The other host hears of the signal now, when the work has been put in order. */
+static void return_signals(void)
 {
     bool pressed = px_interrupted;
     px_interrupt_remove();
+    if (ending) {
+        fflush(NULL);
+        die_by(ending);
+    }
     if (pressed)
         raise(SIGINT);
 }
@@ -228,7 +287,7 @@ static int release(lua_State *L)
     if (!counts || --holds > 0)
         return 0;
     if (borrowed) {
-        return_sigint();
+        return_signals();
     } else if (px_interrupted) {
         unwinding.presses_seen = presses;
         unwinding.library_deadline = px_now() + RESULT_PATIENCE;
@@ -246,7 +305,7 @@ static int hold(lua_State *L)
     if (!running) {
         borrowed = true;
         lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
-        take_sigint(lua_tothread(L, -1));
+        take_signals(lua_tothread(L, -1));
         lua_pop(L, 1);
     }
     return 1;
@@ -268,8 +327,9 @@ static int clear(lua_State *L)
 
 int px_open_interrupt(lua_State *L)
 {
-    static const luaL_Reg functions[] = {
-        {"check", check}, {"pending", pending}, {"hold", hold}, {"clear", clear}, {0}};
+    static const luaL_Reg functions[] = {{"check", check},      {"pending", pending},
+                                         {"ending", is_ending}, {"hold", hold},
+                                         {"clear", clear},      {0}};
     /* __gc ends the hold of a coroutine that was abandoned. */
     static const luaL_Reg hold_methods[] = {{"__close", release}, {"__gc", release}, {0}};
     luaL_newmetatable(L, HOLD);

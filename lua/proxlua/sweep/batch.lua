@@ -77,11 +77,12 @@ local function solve(setting, p, run)
     local due = base.now() + batch.checkpoint_after
     local solving <close> = start(p, given, checkpoint)
     repeat
-        if checkpoint and not solving.checkpoint and base.now() >= due then
+        solving:advance()
+        local is_unfinished = not solving.status or solving.status == "interrupted"
+        if checkpoint and not solving.checkpoint and is_unfinished and base.now() >= due then
             solving.args.checkpoint = checkpoint
             solving.checkpoint = Checkpoint.open(solving)
         end
-        solving:advance()
     until solving.status
     solving:finish()
     if solving.status == "interrupted" then error("interrupted", 0) end
