@@ -4,7 +4,6 @@
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -37,7 +36,6 @@ static int load(lua_State *L)
 static void at_exit(int status, void *unused)
 {
     (void)unused;
-    signal(SIGTERM, SIG_DFL);
     fflush(stdout);
     if (status != EXIT_SUCCESS && !px_ranks_interrupted()) {
         fprintf(stderr, "proxlua: rank %d of %d ended with status %d, which ends them all\n",
@@ -54,13 +52,6 @@ static void stay_loaded(void)
     Dl_info self;
     if (dladdr(&place, &self))
         dlopen(self.dli_fname, RTLD_NOW | RTLD_NOLOAD | RTLD_NODELETE);
-}
-
-/* Open MPI's mpirun passes Ctrl-C on as SIGTERM, and Slurm ends a job with it. */
-static void on_sigterm(int number)
-{
-    (void)number;
-    raise(SIGINT);
 }
 
 static void discard_output(void)
@@ -85,8 +76,6 @@ static int start(lua_State *L)
         stay_loaded();
         on_exit(at_exit, NULL);
         px_ranks_join(env, transport, place.size);
-        struct sigaction once = {.sa_handler = on_sigterm, .sa_flags = SA_RESETHAND};
-        sigaction(SIGTERM, &once, NULL);
         if (place.rank > 0)
             discard_output();
     }

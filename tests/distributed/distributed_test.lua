@@ -102,10 +102,10 @@ end)
 t.test("SIGTERM, which is how mpirun passes on Ctrl-C, saves the checkpoint and ends all", function()
     local output, errors, status = mpi.run(2, t.write("term.lua", ENDLESS .. [[
         run(function(s)
-            if s.k == 7 and rank == 2 then require "support.shell".capture "kill -TERM $PPID" end
+            if s.k == 7 then require "support.shell".capture "kill -TERM $PPID" end
         end, "term.npz")
         print "went on"]]))
-    t.equal(status, 130)
+    t.equal(status, 143)
     t.equal(output, "")
     t.equal(t.count(errors, "ends them all"), 0)
     local r = data.load(t.scratch .. "/term.npz")

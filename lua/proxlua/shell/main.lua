@@ -78,7 +78,7 @@ local function run(command, words)
     local interrupted = interrupt.pending()
     if not ok or interrupted then complain(fault or "interrupted") end
     -- After an error the prompt is still of use, to look at what the script left.
-    if command.interactive and (ok or console.is_terminal "stdin") then
+    if command.interactive and not interrupt.ending() and (ok or console.is_terminal "stdin") then
         require("proxlua.shell.repl").run(command)
         return SUCCESS
     end

@@ -145,11 +145,12 @@ function repl.run(command)
     if on_terminal and not command.script then stderr:write(BANNER:format(base.version)) end
     if on_terminal and not command.ignore_environment then run_startup_file() end
     local source = on_terminal and terminal_source() or pipe_source
-    repeat
+    while not interrupt.ending() do
         -- Ctrl-C or a lack of memory can strike between the protected parts too.
         local ok, ended = protected(serve_entry, source)
         if not ok then tell("fault", "error: " .. ended) end
-    until ok and ended or host.output_closed()
+        if ok and ended or host.output_closed() then return end
+    end
 end
 
 return repl

@@ -35,15 +35,14 @@ void px_worker_exit(int status)
     if (to_parent < 0)
         return;
     fflush(NULL); /* only what the worker wrote: the buffers were empty at the fork */
-    _exit(status);
+    _exit(px_interrupt_ending() ? 128 + px_interrupt_ending() : status);
 }
 
 /* One Ctrl-C may come both from the terminal and from the parent. */
 static void on_sigint(int number)
 {
     (void)number;
-    if (!px_interrupted)
-        px_interrupt_request();
+    px_interrupt_request();
 }
 
 /* Calls the function at index 1. */

@@ -58,6 +58,8 @@ static _Noreturn void leave(lua_State *L, int status)
         closing = true;
         lua_close(L);
     }
+    if (px_interrupt_ending())
+        exit(128 + px_interrupt_ending());
     if ((status == EXIT_SUCCESS || output_closed) && !output_is_whole())
         status = EXIT_FAILURE;
     exit(status);
