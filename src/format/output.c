@@ -13,6 +13,7 @@
 #include "base/system.h"
 #include "format/names.h"
 #include "format/number.h"
+#include "format/temporary.h"
 
 static _Noreturn void refuse(px_env *env, const px_output *out, const char *reason)
 {
@@ -53,22 +54,6 @@ static int folder_length(const char *path)
     return slash ? (int)(slash - path) + 1 : 0;
 }
 
-static void open_temporary(px_env *env, px_output *out)
-{
-    static unsigned serial;
-    do {
-        char *name;
-        check_system(env, out,
-                     asprintf(&name, "%.*s.proxlua-%ld-%u.tmp", folder_length(out->target),
-                              out->target, (long)getpid(), serial++) >= 0);
-        out->fd = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-        if (out->fd >= 0)
-            out->temporary = name;
-        else
-            free(name);
-    } while (out->fd < 0 && errno == EEXIST);
-}
-
 static void open_file(px_env *env, px_output *out, const char *path)
 {
     struct stat old;
@@ -80,7 +65,7 @@ static void open_file(px_env *env, px_output *out, const char *path)
         check_system(env, out, !exists || access(path, W_OK) == 0);
         out->target = exists ? realpath(path, NULL) : strdup(path); /* a link stays a link */
         check_system(env, out, out->target != NULL);
-        open_temporary(env, out);
+        out->fd = px_open_temporary(out->target, folder_length(out->target), &out->temporary);
     }
     out->is_open = out->fd >= 0;
     check_system(env, out, out->is_open);
