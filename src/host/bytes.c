@@ -62,8 +62,11 @@ static int to_vector(lua_State *L)
 
 int px_open_bytes(lua_State *L)
 {
-    static const luaL_Reg functions[] = {
-        {"hash", hash}, {"checksum", checksum}, {"of_array", of_array}, {"to_vector", to_vector}, {0}};
+    static const luaL_Reg functions[] = {{"hash", hash},
+                                         {"checksum", checksum},
+                                         {"of_array", of_array},
+                                         {"to_vector", to_vector},
+                                         {0}};
     luaL_newlib(L, functions);
     return 1;
 }

@@ -6,12 +6,15 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "format/temporary.h"
 #include "host/modules.h"
 
 #define LOCK "proxlua.lock"
+#define GUARD "proxlua.guard"
 #define LISTING "proxlua.listing"
 
 int px_make_folders(lua_State *L, const char *path, size_t length, mode_t mode)
@@ -139,6 +142,74 @@ static int is_free(lua_State *L)
     return 1;
 }
 
+/* A lock on a whole file that exists for that alone, and only while the lock is held. */
+typedef struct {
+    int fd;
+    char path[];
+} guard;
+
+/* The file goes first, so that nobody can lock it just before it is removed. */
+static int drop_guard(lua_State *L)
+{
+    guard *g = luaL_checkudata(L, 1, GUARD);
+    if (g->fd >= 0) {
+        unlink(g->path);
+        close(g->fd);
+    }
+    g->fd = -1;
+    return 0;
+}
+
+static bool has_its_name(int fd, const char *path)
+{
+    struct stat opened, named;
+    return fstat(fd, &opened) != 0 || (stat(path, &named) == 0 && named.st_ino == opened.st_ino);
+}
+
+/* Returns false where another holds it. Its last holder may remove the file while we open it. */
+static bool take_guard(guard *g)
+{
+    for (;;) {
+        int fd = open(g->path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+        if (fd < 0)
+            return true;
+        struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+        bool is_held = fcntl(fd, F_OFD_SETLK, &whole) != 0 && (errno == EAGAIN || errno == EACCES);
+        if (!is_held && has_its_name(fd, g->path)) {
+            g->fd = fd;
+            return true;
+        }
+        close(fd);
+        if (is_held)
+            return false;
+    }
+}
+
+/*
+ * guard(path): an object that holds the file .NAME.lock beside it until it is closed, or nil while
+ * another holds that. Where the file cannot be made or locked, everyone gets one.
+ */
+static int new_guard(lua_State *L)
+{
+    char resolved[PATH_MAX];
+    const char *path = luaL_checkstring(L, 1);
+    path = realpath(path, resolved) ? resolved : path;
+    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    size_t size = strlen(path) + sizeof "..lock";
+    guard *g = lua_newuserdatauv(L, sizeof *g + size, 0);
+    g->fd = -1;
+    snprintf(g->path, size, "%.*s.%s.lock", (int)(name - path), path, name);
+    luaL_setmetatable(L, GUARD);
+    return take_guard(g);
+}
+
+/* tidy(path) removes the temporary files that dead processes have left in a folder. */
+static int tidy(lua_State *L)
+{
+    px_remove_abandoned(luaL_checkstring(L, 1));
+    return 0;
+}
+
 static void define_closable(lua_State *L, const char *type, lua_CFunction release)
 {
     const luaL_Reg metamethods[] = {{"__gc", release}, {"__close", release}, {0}};
@@ -155,9 +226,12 @@ int px_open_folder(lua_State *L)
         {"claim", claim},
         {"lock", lock},
         {"is_free", is_free},
+        {"guard", new_guard},
+        {"tidy", tidy},
         {0},
     };
     define_closable(L, LOCK, unlock);
+    define_closable(L, GUARD, drop_guard);
     define_closable(L, LISTING, close_listing);
     luaL_newlib(L, functions);
     return 1;
