@@ -109,13 +109,15 @@ function Pool:listen()
 end
 
 function Pool:wind_down()
-    local deadline = base.now() + GRACE
+    -- After SIGTERM nobody waits at a prompt, and the process has a deadline of its own.
+    local deadline = interrupt.ending() and math.huge or base.now() + GRACE
     for _, job in ipairs(self.jobs) do job.process:interrupt() end
     while self.jobs[1] and base.now() < deadline do self:listen() end
 end
 
 function Pool:__close()
     for _, job in ipairs(self.jobs) do job.process:close() end
+    if self.setting.store then self.setting.store:tidy() end
 end
 
 ---@param setting Setting

@@ -92,11 +92,12 @@ local function share_threads(place)
 end
 
 -- Once a script has started MPI only its first rank prints, so that one has to be the last.
-local function finish_share(team, failures)
+local function finish_share(team, place, failures)
     if ranks.size > 1 and ranks.rank == 1 then ranks.meet(WHO) end
-    local all_failures = not interrupt.pending() and team:finish(failures)
+    -- The last to be interrupted clears the team's folder away, but a requeued task of an array needs it.
+    local all_failures = not (interrupt.pending() and place.tasks > 1) and team:finish(failures)
     if ranks.rank > 1 then ranks.meet(WHO) end
-    return all_failures
+    return not interrupt.pending() and all_failures
 end
 
 -- Returns whether another process is to gather the results.
@@ -105,7 +106,7 @@ function Course:take_part(place)
     local team <close> = require "proxlua.sweep.team".join(self.setting.store, place, runs)
     self.setting.parallel = true
     self:complete(team:share(runs))
-    local failures = finish_share(team, self.failures)
+    local failures = finish_share(team, place, self.failures)
     if not failures then return true end
     for _, run in ipairs(runs) do
         local message = failures[run.index]

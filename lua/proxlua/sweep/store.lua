@@ -25,6 +25,7 @@ function Store.open(path)
     local absolute, why = folder.make(path)
     if not absolute then options.fail(WHO, "cannot use '%s' as the folder for the runs: %s", path, why) end
     local self = setmetatable({ path = absolute, versions = {}, known_words = {} }, Store)
+    self:tidy()
     for _, name in ipairs(folder.list(absolute)) do
         local words, hash, version = name:match("^(.*)%-(" .. ("%x"):rep(16) .. ")%-?(%d?%d?%d?%d?)%.npz$")
         if words then
@@ -33,6 +34,11 @@ function Store.open(path)
         end
     end
     return self
+end
+
+---Removes the temporary files of processes that were killed while they saved.
+function Store:tidy()
+    folder.tidy(self.path .. "/")
 end
 
 local function safe(words, longest)
