@@ -37,6 +37,7 @@ function Run.new(who, p, given)
     run.handle = method.start(who, class.smooth(p), class.term(p, who), args.x0, args)
     run.shared = core.is_shared(run.handle)
     run.checkpoint = args.checkpoint and require "proxlua.solve.checkpoint".open(run)
+    local _ <close> = run.checkpoint and run.checkpoint:closer_on_error()
     attach_watcher(run, args.plot)
     run.line = progress.new(args.progress)
     function run.describe()
@@ -113,6 +114,7 @@ function Run:finish()
 end
 
 function Run:__close(fault)
+    local _ <close> = self.checkpoint
     local _ <close> = self.owns_watcher and self.watcher or nil
     self.line:close()
     if fault and self.shared then return end -- saving takes every rank, and the error may be ours alone
