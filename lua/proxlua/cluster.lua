@@ -40,10 +40,31 @@ local function in_step(number)
     return step and step >= 0 and step < FIRST_SPECIAL_STEP
 end
 
+-- The id and the terminal of a process, or nothing where it is not known.
+local function status_of(process)
+    local file <close> = process and io.open(("/proc/%s/stat"):format(process))
+    local id, terminal = (file and file:read "a" or ""):match "^(%d+) .*%) %S+ %S+ %S+ %S+ (%S+)"
+    return id, terminal
+end
+
+-- Under `srun -n 4 --pty bash` the first task is a shell, and what is typed there runs in that task
+-- alone. An srun inside that shell passes SLURM_PTY_PORT on, but its tasks have no terminal.
+local function in_interactive_shell(number)
+    if not number "SLURM_PTY_PORT" or number "SLURM_PROCID" ~= 0 then return false end
+    local task, terminal = status_of(number "SLURM_TASK_PID")
+    return not task or terminal ~= "0" and task ~= status_of "self"
+end
+
+local function has_launched(launcher, number)
+    -- There, Slurm sets the variables of PMI too. Only an mpirun says how many ranks are local.
+    if in_interactive_shell(number) then return number(launcher.neighbours) ~= nil end
+    return not launcher.only_in_step or in_step(number)
+end
+
 local function read_rank(who, place, number)
     for _, launcher in ipairs(LAUNCHERS) do
         local rank, size = number(launcher.rank), number(launcher.size[1]) or number(launcher.size[2])
-        if rank and size and (not launcher.only_in_step or in_step(number)) then
+        if rank and size and has_launched(launcher, number) then
             if rank < 0 or rank >= size then
                 options.fail(who, "%s is %d, which is not one of %d ranks", launcher.rank, rank, size)
             end
