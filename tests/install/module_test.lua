@@ -57,6 +57,18 @@ t.test("it exits cleanly while its threads still spin", function()
     end
 end)
 
+t.test("SIGTERM during a solve saves the checkpoint, and then ends the host", function()
+    local output, status = stock [[
+        local px = require "proxlua"
+        px.solve(px.problem.rosenbrock(), {checkpoint = "ended.npz", callback = function(s)
+            if s.k == 5 then os.execute "kill -TERM $PPID" end
+        end})
+        print "went on"]]
+    t.equal(status, 143)
+    t.equal(output:find "went on", nil)
+    t.equal(data.load(t.scratch .. "/ended.npz").iterations, 5)
+end)
+
 svg.test("it plots", function()
     expect('local px = require "proxlua" px.solve(px.problem.beale(), {plot = {output = "run.svg"}})', "")
     assert(svg.words(t.read(t.scratch .. "/run.svg")).residual)

@@ -79,6 +79,73 @@ t.test("another method's or problem's file is refused and left alone", function(
     refused("a saved result, not a checkpoint", cases.l1.p, {})
 end)
 
+t.test("another step rule's file is refused", function()
+    local function capped(cap) return function(s) return math.min(2 * s.step, cap / s.upper) end end
+    fresh { method = capped(1), max_iter = 4 }
+    refused("another step rule", cases.l1.p, { method = capped(0.5) })
+    refused("another step rule", cases.l1.p, { method = function(s) return s.step end })
+    t.equal(solve(cases.l1.p, { method = capped(1), max_iter = 2, checkpoint = path }).iterations, 4)
+
+    fresh { rho = function(k) return 1 / (k + 1) ^ 2 end, max_iter = 4 }
+    refused("another step rule", cases.l1.p, { rho = function(k) return 9 / (k + 1) ^ 2 end })
+
+    local function rule(s, o) return math.min(o.growth * s.step, 1 / s.upper) end
+    solver.define("mine", { rule = rule, options = { growth = 2 } })
+    fresh { method = "mine", max_iter = 4 }
+    solver.define("mine", { rule = rule, options = { growth = 3 } })
+    refused("another step rule", cases.l1.p, { method = "mine" })
+end)
+
+t.test("a rule that counts its calls goes on, in the same script and in a new one", function()
+    local function counting()
+        local calls = 0
+        return function(s)
+            calls = calls + 1
+            return math.min(s.step * (1 + 1 / calls), 1 / s.upper)
+        end
+    end
+    local rule = counting()
+    fresh { method = rule, max_iter = 3 }
+    t.equal(solve(cases.l1.p, { method = rule, max_iter = 6, checkpoint = path }).iterations, 6)
+    t.equal(solve(cases.l1.p, { method = counting(), max_iter = 1, checkpoint = path }).iterations, 6)
+end)
+
+local function from_another_process()
+    return select(2, t.run { "-e", "solve(problem.rosenbrock(), {checkpoint = 'run.npz', max_iter = 1})" })
+end
+
+t.test("a checkpoint belongs to one process, from before its first save", function()
+    local said
+    local p = problem.new { x0 = { 1 }, fg = function(x) return x[1] ^ 4, { 4 * x[1] ^ 3 } end }
+    os.remove(path)
+    solve(p, { checkpoint = path, max_iter = 2, callback = function()
+        said = said or not t.exists(path) and from_another_process()
+    end })
+    t.contains(said, "the checkpoint run.npz is in use by another process")
+    t.equal(#data.load(path).x, 1)
+end)
+
+t.test("a run leaves its checkpoint free, and no lock file, however it ends", function()
+    local p = problem.rosenbrock()
+    for _, ending in ipairs {
+        function() solve(p, { checkpoint = path, max_iter = 3 }) end,
+        function() t.fails("mine", solve, p, { checkpoint = path, callback = function() error "mine" end }) end,
+        function() t.fails("titel", solve, p, { checkpoint = path, plot = { titel = "a" } }) end,
+        function() t.fails("another method", solve, p, { checkpoint = path, method = "pg" }) end,
+        function()
+            local abandoned = solver.steps(p, { checkpoint = path })
+            abandoned()
+            solve(p, { checkpoint = path })
+        end,
+    } do
+        os.remove(path)
+        solve(p, { checkpoint = path, max_iter = 1 })
+        ending()
+        t.equal(shell.capture("ls -A " .. shell.quote(t.scratch)):find "%.lock", nil)
+        t.equal(from_another_process(), "")
+    end
+end)
+
 t.test("a damaged file is refused and left alone", function()
     fresh { max_iter = 4 }
     local good = t.read(path)

@@ -11,7 +11,7 @@ local function check_whole(output, errors, status)
 end
 
 for jobs = 1, 2 do
-    for signal, status in pairs { KILL = 137, INT = 130 } do
+    for signal, status in pairs { KILL = 137, INT = 130, TERM = 143 } do
         local name = "after SIG%s half-way no worker is left, and a second start does the rest [%d job(s)]"
         t.test(name:format(signal, jobs), function()
             local out = sweeps.new_folder()
@@ -128,6 +128,45 @@ t.test("the last process does what a dead one has left, and repeats no failure",
     t.contains(sweeps.finish(sweeps.start(out, task(2, 0, 2, 1, 3))),
         "11 of 12 runs converged. Failed, and left out: 1.")
     sweeps.check_starts(out, { ["1 1 npg2"] = true })
+end)
+
+t.test("the last rank to be ended clears the launch's folder away", function()
+    local out, processes = sweeps.new_folder(), {}
+    for rank = 1, 2 do
+        local env = rank_of_two(rank - 1)
+        env.HANG = "1 . npg2"
+        processes[rank] = sweeps.start(out, env)
+        sweeps.wait_for_start(out, ("1 %d npg2"):format(rank))
+    end
+    for _, process in ipairs(processes) do
+        process:kill "TERM"
+        t.equal(select(3, sweeps.finish(process)), 143)
+    end
+    t.equal(#sweeps.files(out), 2)
+    t.equal(sweeps.hidden_files(out), ".locks\n")
+end)
+
+t.test("a script that is typed in the shell of srun --pty does the whole sweep", function()
+    local env = rank_of_two(0)
+    env.SLURM_PTY_PORT, env.PMI_RANK, env.PMI_SIZE = 40000, 0, 2
+    check_whole(sweeps.finish(sweeps.start(sweeps.new_folder(), env)))
+end)
+
+t.test("ranks are divided where srun has passed on the variables of such a shell", function()
+    local code = [[
+local own = io.open "/proc/self/stat":read "n"
+local function ranks(task, more)
+    local env = {SLURM_PTY_PORT = 1, SLURM_STEP_ID = 0, SLURM_PROCID = 0, SLURM_NTASKS = 4, SLURM_TASK_PID = task}
+    for name, value in pairs(more or {}) do env[name] = value end
+    return require "proxlua.cluster".place("", function(name) return env[name] and tostring(env[name]) end).ranks
+end
+local shell = io.open "/proc/self/stat":read "a":match "%) . (%d+)"
+print(ranks(own), ranks(shell), ranks(shell, {PMI_RANK = 0, PMI_SIZE = 3, MPI_LOCALNRANKS = 3}))]]
+    local command = ("%s %s; true"):format(shell.quote(t.binary), shell.quote(t.write("ranks.lua", code)))
+    local on_terminal = require "support.terminal".session { arguments = { "-e", ("os.execute %q"):format(command) } }
+    t.equal(on_terminal:run(), "4\t1\t3\n")
+    if not shell.has "setsid" then t.skip "no setsid" end
+    t.equal(shell.capture("setsid -w sh -c " .. shell.quote(command)), "4\t4\t3\n")
 end)
 
 t.test("ranks need a folder, unless they are not to divide the runs", function()
