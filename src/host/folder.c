@@ -59,10 +59,14 @@ static int close_listing(lua_State *L)
     return 0;
 }
 
-/* list(path): the names that do not start with a dot. A folder that cannot be read has none. */
+/*
+ * list(path, [hidden]): the names that do not start with a dot, or with `hidden` those that do. A
+ * folder that cannot be read has none.
+ */
 static int list(lua_State *L)
 {
     const char *path = luaL_checkstring(L, 1);
+    bool hidden = lua_toboolean(L, 2);
     DIR **folder = (DIR **)lua_newuserdatauv(L, sizeof(DIR *), 0);
     *folder = opendir(path);
     luaL_setmetatable(L, LISTING);
@@ -70,7 +74,7 @@ static int list(lua_State *L)
     lua_newtable(L);
     lua_Integer count = 0;
     for (const struct dirent *entry; *folder && (entry = readdir(*folder));) {
-        if (entry->d_name[0] == '.')
+        if ((entry->d_name[0] == '.') != hidden)
             continue;
         lua_pushstring(L, entry->d_name);
         lua_rawseti(L, -2, ++count);

@@ -87,7 +87,8 @@ end)
 
 t.test("under nohup, SIGHUP does nothing", function()
     local code = PRELUDE .. " send 'HUP' for _ = 1, 1000 do end print 'went on'"
-    t.equal(shell.capture(("trap '' HUP; %s -e %s"):format(shell.quote(t.binary), shell.quote(code))), "went on\n")
+    local command = ("trap '' HUP; %s -e %s"):format(shell.quote(t.binary), shell.quote(code))
+    t.equal(shell.capture(command), "went on\n")
 end)
 
 for jobs = 1, 2 do
@@ -119,8 +120,9 @@ t.test("a temporary file of another machine stays for a day, and other files sta
     local dead, out = shell.capture "echo $$":match "%d+", sweeps.new_folder()
     local function name(serial, ending) return (".proxlua-%s-%d%s"):format(dead, serial, ending) end
     local recent, users = name(0, "@0123456789abcdef.tmp"), name(1, ".tmp.txt")
-    assert(os.execute(("mkdir %s && cd %s && touch %s %s && touch -d '2 days ago' %s %s"):format(shell.quote(out),
-        shell.quote(out), recent, name(2, ".tmp"), users, name(3, "@0123456789abcdef.tmp"))))
+    local command = "mkdir %s && cd %s && touch %s %s && touch -d '2 days ago' %s %s"
+    assert(os.execute(command:format(shell.quote(out), shell.quote(out),
+        recent, name(2, ".tmp"), users, name(3, "@0123456789abcdef.tmp"))))
     sweeps.run { out = out }
     t.equal(leftovers(out), recent .. " " .. users)
 end)

@@ -129,7 +129,9 @@ t.test("a run leaves its checkpoint free, and no lock file, however it ends", fu
     local p = problem.rosenbrock()
     for _, ending in ipairs {
         function() solve(p, { checkpoint = path, max_iter = 3 }) end,
-        function() t.fails("mine", solve, p, { checkpoint = path, callback = function() error "mine" end }) end,
+        function()
+            t.fails("mine", solve, p, { checkpoint = path, callback = function() error "mine" end })
+        end,
         function() t.fails("titel", solve, p, { checkpoint = path, plot = { titel = "a" } }) end,
         function() t.fails("another method", solve, p, { checkpoint = path, method = "pg" }) end,
         function()

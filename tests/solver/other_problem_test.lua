@@ -125,7 +125,8 @@ end
 
 for _, kind in ipairs(require "proxlua.core.prox".kinds) do
     t.test("any change to " .. kind.name, function()
-        check_kind(kind, arguments_of_instance(kind.key), function(...) return nearest(prox[kind.key](...)) end)
+        local function build(...) return nearest(prox[kind.key](...)) end
+        check_kind(kind, arguments_of_instance(kind.key), build)
     end)
 end
 

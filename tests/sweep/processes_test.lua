@@ -146,6 +146,25 @@ t.test("the last rank to be ended clears the launch's folder away", function()
     t.equal(sweeps.hidden_files(out), ".locks\n")
 end)
 
+t.test("an array's folder stays while a task is to come, and goes once all have died", function()
+    local out = sweeps.new_folder()
+    local function cut_short(id)
+        local process <close> = sweeps.start(out, task(id, 0, 1, 1, 2, { HANG = "1 . npg2" }))
+        sweeps.wait_for_start(out, ("1 %d npg2"):format(id + 1))
+        process:kill "TERM"
+        t.equal(select(3, sweeps.finish(process)), 143)
+    end
+    cut_short(0)
+    cut_short(1)
+    t.contains(sweeps.hidden_files(out), ".launch")
+    check_whole(sweeps.finish(sweeps.start(out)))
+    t.equal(sweeps.hidden_files(out), ".locks\n")
+
+    t.equal(sweeps.finish(sweeps.start(out, task(0, 0, 1, 1, 2))), "")
+    check_whole(sweeps.finish(sweeps.start(out)))
+    check_whole(sweeps.finish(sweeps.start(out, task(1, 0, 1, 1, 2))))
+end)
+
 t.test("a script that is typed in the shell of srun --pty does the whole sweep", function()
     local env = rank_of_two(0)
     env.SLURM_PTY_PORT, env.PMI_RANK, env.PMI_SIZE = 40000, 0, 2
@@ -156,15 +175,17 @@ t.test("ranks are divided where srun has passed on the variables of such a shell
     local code = [[
 local own = io.open "/proc/self/stat":read "n"
 local function ranks(task, more)
-    local env = {SLURM_PTY_PORT = 1, SLURM_STEP_ID = 0, SLURM_PROCID = 0, SLURM_NTASKS = 4, SLURM_TASK_PID = task}
+    local env = {SLURM_PTY_PORT = 1, SLURM_STEP_ID = 0, SLURM_PROCID = 0, SLURM_NTASKS = 4,
+        SLURM_TASK_PID = task}
     for name, value in pairs(more or {}) do env[name] = value end
-    return require "proxlua.cluster".place("", function(name) return env[name] and tostring(env[name]) end).ranks
+    local function getenv(name) return env[name] and tostring(env[name]) end
+    return require "proxlua.cluster".place("", getenv).ranks
 end
 local shell = io.open "/proc/self/stat":read "a":match "%) . (%d+)"
 print(ranks(own), ranks(shell), ranks(shell, {PMI_RANK = 0, PMI_SIZE = 3, MPI_LOCALNRANKS = 3}))]]
     local command = ("%s %s; true"):format(shell.quote(t.binary), shell.quote(t.write("ranks.lua", code)))
-    local on_terminal = require "support.terminal".session { arguments = { "-e", ("os.execute %q"):format(command) } }
-    t.equal(on_terminal:run(), "4\t1\t3\n")
+    local arguments = { "-e", ("os.execute %q"):format(command) }
+    t.equal(require "support.terminal".session { arguments = arguments }:run(), "4\t1\t3\n")
     if not shell.has "setsid" then t.skip "no setsid" end
     t.equal(shell.capture("setsid -w sh -c " .. shell.quote(command)), "4\t4\t3\n")
 end)

@@ -76,14 +76,16 @@ local function solve(setting, p, run)
     math.randomseed(run.seed)
     local due = base.now() + batch.checkpoint_after
     local solving <close> = start(p, given, checkpoint)
+    local function open_if_due()
+        if not checkpoint or solving.checkpoint or base.now() < due then return end
+        solving.args.checkpoint = checkpoint
+        solving.checkpoint = Checkpoint.open(solving)
+    end
     repeat
+        open_if_due()
         solving:advance()
-        local is_unfinished = not solving.status or solving.status == "interrupted"
-        if checkpoint and not solving.checkpoint and is_unfinished and base.now() >= due then
-            solving.args.checkpoint = checkpoint
-            solving.checkpoint = Checkpoint.open(solving)
-        end
     until solving.status
+    if solving.status == "interrupted" then open_if_due() end -- the last step may have been a long one
     solving:finish()
     if solving.status == "interrupted" then error("interrupted", 0) end
     return record.entries(run, solving:result(), setting.parallel)

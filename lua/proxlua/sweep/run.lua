@@ -1,6 +1,7 @@
 -- The course of a sweep: who does which runs, and what the user hears meanwhile.
 
 local Store = require "proxlua.sweep.store"
+local Team = require "proxlua.sweep.team"
 local base = require "proxlua.core.base"
 local batch = require "proxlua.sweep.batch"
 local cluster = require "proxlua.cluster"
@@ -103,7 +104,7 @@ end
 -- Returns whether another process is to gather the results.
 function Course:take_part(place)
     local runs, _ <close> = self.plan.runs, share_threads(place)
-    local team <close> = require "proxlua.sweep.team".join(self.setting.store, place, runs)
+    local team <close> = Team.join(self.setting.store, place, runs)
     self.setting.parallel = true
     self:complete(team:share(runs))
     local failures = finish_share(team, place, self.failures)
@@ -167,5 +168,6 @@ return function(args)
     elseif course:take_part(place) then
         return planned, nil
     end
+    if setting.store and not interrupt.pending() then Team.clear_dead(setting.store, planned.runs) end
     return planned, course.results
 end

@@ -60,12 +60,13 @@ local sweeps_so_far = 0
 function Team.join(store, place, runs)
     sweeps_so_far = sweeps_so_far + 1
     local self = setmetatable({ store = store, size = place.tasks * place.ranks }, Team)
-    self.name = identity.hash(identity.text { place.launch, self.size, sweeps_so_far, Store.digest(runs) })
+    local digest = Store.digest(runs)
+    self.name = identity.hash(identity.text { place.launch, self.size, sweeps_so_far, digest })
     self.path = must(folder.make(("%s/.launch-%s"):format(store.path, self.name)))
     self.member = (place.task_index or draw_index(self, place)) * place.ranks + place.rank
     self.presence = folder.lock(lock_of(self, self.member))
     os.remove(file_of(self, self.member, "done"))
-    leave_word(self, text.write, "started", "")
+    leave_word(self, text.write, "started", ("%d %s"):format(self.size, digest))
     return self
 end
 
@@ -90,6 +91,7 @@ local function read_and_remove(path)
         for index, message in pairs(ok and messages or {}) do failures[tonumber(index) or index] = message end
         os.remove(path .. "/" .. name)
     end
+    folder.tidy(path .. "/")
     os.remove(path)
     return failures
 end
@@ -108,6 +110,29 @@ function Team:finish(failures)
     -- Several may get here at once, but only one can rename the folder.
     local taken = ("%s-%d-%d"):format(self.path, self.member, os.time())
     return os.rename(self.path, taken) and read_and_remove(taken) or nil
+end
+
+local function is_dead(team, digest)
+    local word <close> = io.open(file_of(team, 0, "started"))
+    local size, its_digest = (word and word:read "a" or ""):match "^(%d+) (%x+)$"
+    if its_digest ~= digest then return false end
+    for member = 0, size - 1 do
+        local has_started = system.exists(file_of(team, member, "started"))
+        if not (has_started and folder.is_free(lock_of(team, member))) then return false end
+    end
+    return true
+end
+
+---Removes the folders of earlier launches of these runs whose processes have all come and gone.
+---Call it once the runs are done: until then, a requeued task may need its folder.
+---@param store Store
+---@param runs Planned[]
+function Team.clear_dead(store, runs)
+    for _, entry in ipairs(folder.list(store.path, true)) do
+        local name = entry:match "^%.launch%-(%x+)$"
+        local team = { store = store, path = store.path .. "/" .. entry, name = name }
+        if name and is_dead(team, Store.digest(runs)) then read_and_remove(team.path) end
+    end
 end
 
 function Team:__close()
