@@ -41,8 +41,14 @@ local function check_saved(iterations)
     t.equal(leftovers(), "")
 end
 
+-- Under nohup every process that we start ignores SIGHUP, which is the lowest bit of the mask.
+local function test_with(signal, name, body)
+    local is_ignored = signal == "HUP" and t.read "/proc/self/status":find "SigIgn:%s*%x*[13579bdf]\n"
+    t.test(name:format(signal), is_ignored and function() t.skip "SIGHUP is ignored here" end or body)
+end
+
 for signal, status in pairs(STATUS) do
-    t.test(("SIG%s saves the checkpoint, and ends a script with status %d"):format(signal, status), function()
+    test_with(signal, "SIG%s saves the checkpoint, and ends a script with status " .. status, function()
         local output, _, found = run([[
             io.write "before"
             pcall(long, function(s) if s.k == 9 then send %q end end)
@@ -53,14 +59,14 @@ for signal, status in pairs(STATUS) do
         check_saved(9)
     end)
 
-    t.test(("SIG%s during a save leaves the old file, and no other"):format(signal), function()
+    test_with(signal, "SIG%s during a save leaves the old file, and no other", function()
         local old = t.write("a.csv", "1\n")
         t.equal(select(3, run("signal_in_save %q", signal)), status)
         t.equal(t.read(old), "1\n")
         t.equal(leftovers(), "")
     end)
 
-    t.test(("SIG%s ends the prompt, at work and idle"):format(signal), function()
+    test_with(signal, "SIG%s ends the prompt, at work and idle", function()
         local function session() return terminal.prompt { arguments = { "-i", "-e", PRELUDE } } end
         os.remove(t.scratch .. "/run.npz")
         local line = ("r = long(function(s) if s.k == 9 then send %q end end)\r"):format(signal)
@@ -71,7 +77,7 @@ for signal, status in pairs(STATUS) do
     end)
 end
 
-t.test("more signals do not cut the work short, and the first gives the status", function()
+test_with("HUP", "more signals do not cut the work short, and the first gives the status", function()
     local _, _, status = run [[
         long(function(s)
             for _, signal in ipairs(s.k == 9 and {"HUP", "HUP", "TERM", "TERM"} or {}) do
