@@ -76,13 +76,16 @@ local function solve(setting, p, run)
     math.randomseed(run.seed)
     local due = base.now() + batch.checkpoint_after
     local solving <close> = start(p, given, checkpoint)
+    local function open_if_due()
+        if not checkpoint or solving.checkpoint or base.now() < due then return end
+        solving.args.checkpoint = checkpoint
+        solving.checkpoint = Checkpoint.open(solving)
+    end
     repeat
-        if checkpoint and not solving.checkpoint and base.now() >= due then
-            solving.args.checkpoint = checkpoint
-            solving.checkpoint = Checkpoint.open(solving)
-        end
+        open_if_due()
         solving:advance()
     until solving.status
+    if solving.status == "interrupted" then open_if_due() end -- the last step may have been a long one
     solving:finish()
     if solving.status == "interrupted" then error("interrupted", 0) end
     return record.entries(run, solving:result(), setting.parallel)
@@ -102,12 +105,12 @@ local function find_or_solve(setting, p, run, outcome)
     local lock <close> = claim(setting, run)
     outcome.busy = not lock
     if not lock then return end
-    local fingerprint = Fingerprint.new(WHO, p, args.x0)
+    local fingerprint = Fingerprint.new(WHO, p, args.x0, "sweep.")
     local path, entries = store:find(run, fingerprint, outcome)
     if not entries then
         store:check_writable()
         entries = solve(setting, p, run)
-        entries["sweep.start"], entries["sweep.fingerprint"] = fingerprint.start, fingerprint:marks(entries.x)
+        fingerprint:stamp(entries)
         outcome.unsaved = select(2, pcall(store.save, store, run, path, entries))
     end
     if not outcome.unsaved then

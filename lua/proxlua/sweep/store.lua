@@ -25,6 +25,7 @@ function Store.open(path)
     local absolute, why = folder.make(path)
     if not absolute then options.fail(WHO, "cannot use '%s' as the folder for the runs: %s", path, why) end
     local self = setmetatable({ path = absolute, versions = {}, known_words = {} }, Store)
+    self:tidy()
     for _, name in ipairs(folder.list(absolute)) do
         local words, hash, version = name:match("^(.*)%-(" .. ("%x"):rep(16) .. ")%-?(%d?%d?%d?%d?)%.npz$")
         if words then
@@ -33,6 +34,11 @@ function Store.open(path)
         end
     end
     return self
+end
+
+---Removes the temporary files of processes that were killed while they saved.
+function Store:tidy()
+    folder.tidy(self.path .. "/")
 end
 
 local function safe(words, longest)
@@ -122,8 +128,7 @@ local function read(path, notes)
 end
 
 local function fits(fingerprint, entries)
-    local ok, misfit = pcall(fingerprint.misfit, fingerprint, entries["sweep.start"], entries.x,
-        entries["sweep.fingerprint"])
+    local ok, misfit = pcall(fingerprint.misfit, fingerprint, entries)
     if not ok and interrupt.pending() then error(misfit, 0) end
     return ok and not misfit -- another problem's x may be one at which ours raises an error
 end
