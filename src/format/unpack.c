@@ -35,11 +35,21 @@ static bool out_of_memory(px_layers *layers)
     return px_layers_fault(layers, "not enough memory");
 }
 
-/* Its decoders report a shortage of memory as damage, so ask errno, which is cleared at the start.
+/*
+ * Its decoders report every failure as damage. A shortage of memory shows in errno, which is
+ * cleared at the start. zstd's limit on the window, which libarchive cannot raise, shows only in
+ * the message.
  */
 static bool libarchive_failed(px_stream *s)
 {
-    return errno == ENOMEM ? out_of_memory(s->layers) : damaged(s, archive_error_string(s->state));
+    if (errno == ENOMEM)
+        return out_of_memory(s->layers);
+    const char *detail = archive_error_string(s->state);
+    if (detail && strstr(detail, "Frame requires too much memory"))
+        return px_layers_fault(s->layers,
+                               "was packed with a zstd window above the limit of 128 MiB "
+                               "(zstd -d --long=31 unpacks it)");
+    return damaged(s, detail);
 }
 
 /* gzip goes to zlib itself: libarchive skips the checksum, and would let damage through. */
@@ -178,13 +188,20 @@ static bool push_filter(px_layers *layers, archive_feature filter)
     return true;
 }
 
+/* A skippable frame, such as pzstd writes first, starts with any byte from 0x50 to 0x5f. */
+static bool is_zstd(const px_stream *s)
+{
+    return has_magic(s, 0, "\x28\xb5\x2f\xfd") ||
+           (has_magic(s, 1, "\x2a\x4d\x18") && (s->buffer[s->at] & 0xf0) == 0x50);
+}
+
 static archive_feature filter_for(const px_stream *s)
 {
     if (has_magic(s, 0, "BZh") && (has_magic(s, 4, "1AY&SY") || has_magic(s, 4, "\x17rE8P")))
         return archive_read_support_filter_bzip2;
     if (has_magic(s, 0, "\3757zXZ"))
         return archive_read_support_filter_xz;
-    return has_magic(s, 0, "\x28\xb5\x2f\xfd") ? archive_read_support_filter_zstd : NULL;
+    return is_zstd(s) ? archive_read_support_filter_zstd : NULL;
 }
 
 bool px_push_decompression(px_layers *layers)
@@ -201,15 +218,22 @@ bool px_push_decompression(px_layers *layers)
     return false;
 }
 
+/* An archive that was to be split, but fitted one piece, has a marker before its first member. */
+static bool starts_zip_member(const px_stream *s)
+{
+    return has_magic(s, 0, "PK\3\4") || has_magic(s, 0, "PK\7\10PK\3\4") ||
+           has_magic(s, 0, "PK00PK\3\4");
+}
+
 bool px_push_archive(px_layers *layers, px_stream **archive)
 {
     px_stream *s = layers->top;
     if (!px_stream_fill(s, TAR_MAGIC_AT + 8))
         return false;
     archive_feature format;
-    if (has_magic(s, 0, "PK\3\4") && s->size >= 0)
+    if (starts_zip_member(s) && s->size >= 0)
         format = archive_read_support_format_zip_seekable;
-    else if (has_magic(s, 0, "PK\3\4") || has_magic(s, 0, "PK\5\6")) /* or an empty one */
+    else if (starts_zip_member(s) || has_magic(s, 0, "PK\5\6")) /* or an empty one */
         format = archive_read_support_format_zip_streamable;
     else if (has_magic(s, TAR_MAGIC_AT, "ustar") && s->buffer[s->at + TAR_MAGIC_AT - 1] == '\0')
         format = archive_read_support_format_tar;
@@ -226,6 +250,15 @@ static bool is_litter(const char *name)
 {
     const char *slash = strrchr(name, '/'), *last = slash ? slash + 1 : name;
     return strncmp(last, "._", 2) == 0 || strcmp(last, ".DS_Store") == 0;
+}
+
+/* Folders, links and devices have no content. What a link points at is a member of its own. */
+static bool is_file(struct archive_entry *entry)
+{
+    mode_t type = archive_entry_filetype(entry);
+    if (type == AE_IFDIR || type == AE_IFLNK)
+        return false;
+    return archive_entry_size(entry) > 0 || (type == AE_IFREG && !archive_entry_hardlink(entry));
 }
 
 /* A checksum below an archive is only compared once everything has been read. */
@@ -251,24 +284,34 @@ double px_unpacked_size(const char *path, double limit)
     return size;
 }
 
+/* libarchive only warns of a name that is not UTF-8. It keeps its bytes, or in a zip file none. */
+static int read_header(px_stream *archive, struct archive_entry **entry, const char **name)
+{
+    locale_t users = px_use_utf8_names();
+    int status = archive_read_next_header(archive->state, entry);
+    *name = NULL;
+    if (status == ARCHIVE_OK || status == ARCHIVE_WARN) {
+        const char *given = archive_entry_pathname(*entry);
+        *name = given || errno == ENOMEM ? given : "unnamed";
+    }
+    uselocale(users);
+    return status;
+}
+
 bool px_next_member(px_stream *archive, const char **name)
 {
     px_layers_pop_to(archive->layers, archive);
     archive->at = archive->end = 0;
     for (;;) {
         struct archive_entry *entry;
-        locale_t users = px_use_utf8_names();
-        int status = archive_read_next_header(archive->state, &entry);
-        *name = status == ARCHIVE_OK ? archive_entry_pathname(entry) : NULL;
-        uselocale(users);
-        archive->finished = status == ARCHIVE_EOF;
+        archive->finished = read_header(archive, &entry, name) == ARCHIVE_EOF;
         if (archive->finished)
             return drain(archive->below);
         if (!*name)
             return libarchive_failed(archive);
         if (archive_entry_is_encrypted(entry))
             return px_layers_fault(archive->layers, "is encrypted: unpack it first");
-        if (archive_entry_filetype(entry) != AE_IFDIR && !is_litter(*name))
+        if (is_file(entry) && !is_litter(*name))
             return px_layers_allow(archive->layers, (double)archive_entry_size(entry));
     }
 }

@@ -62,6 +62,48 @@ t.test("a deflated zip archive, and a compressed tar archive with its checksum",
     check.same(check.read("csv", check.command "zip -q - a.csv"), A)
 end)
 
+t.test("zstd may start with a skippable frame", function()
+    for _, magic in ipairs { 0x184D2A50, 0x184D2A5F } do
+        reads_every_format(function(content)
+            return string.pack("<I4s4", magic, "size") .. check.pack("zstd", content)
+        end)
+    end
+end)
+
+t.test("a zstd window above the limit is named, in any frame", function()
+    local wide = check.command "zstd --version >/dev/null && echo 1,2 | zstd --long=28"
+    t.fails("zstd window above the limit of 128 MiB", check.read, "csv", wide)
+    t.fails("zstd -d --long=31", check.read, "csv", check.pack("zstd", "1,2\n") .. wide)
+end)
+
+t.test("a zip archive may start with the marker of a split one", function()
+    t.write("a.csv", SAMPLES.csv)
+    local split = check.command "zip -q -s 64k split.zip a.csv && cat split.zip"
+    t.equal(split:sub(1, 4), "PK\7\8")
+    for _, content in ipairs { split, "PK00" .. split:sub(5), check.pack("gzip", split) } do
+        check.same(check.read("load", content), A)
+    end
+end)
+
+t.test("a member of a pax archive may have a Latin-1 name", function()
+    t.write("gr\xf6\xdfe.csv", SAMPLES.csv)
+    t.write("b.csv", "9\n")
+    local tar = check.command "tar --format=pax -cf - b.csv gr*e.csv"
+    check.same(check.read("csv", tar, { member = "größe.csv" }), A)
+    check.same(check.read("csv", tar, { member = "gr\xf6\xdfe.csv" }), A)
+    t.fails("'b.csv', 'größe.csv'", check.read, "csv", tar)
+end)
+
+t.test("links and pipes in an archive are not members", function()
+    t.write("a.csv", SAMPLES.csv)
+    check.command "ln -s a.csv soft.csv && ln a.csv hard.csv && mkfifo pipe"
+    local tar = check.command "tar cf - soft.csv a.csv hard.csv pipe"
+    check.same(check.read("csv", tar), A)
+    t.fails("no single file 'soft.csv'; it holds 'a.csv' (", check.read, "csv", tar, { member = "soft.csv" })
+    t.fails("only folders and links", check.read, "csv", check.command "tar cf - soft.csv")
+    check.same(check.read("csv", check.command "zip -qy links.zip soft.csv a.csv && cat links.zip"), A)
+end)
+
 local TWO = files.zip { { "old/a.csv", "9\n" }, { "new/a.csv", SAMPLES.csv } }
 local ONE = files.zip { { "a.csv", SAMPLES.csv } }
 
@@ -76,6 +118,8 @@ check.accepts("csv", {
     { "a member named in UTF-8", files.zip { { "größe", SAMPLES.csv, flags = 0x800 } }, A,
         { member = "größe" } },
     { "a member named in a code page", files.zip { { "gr\x94\xe1e", SAMPLES.csv } }, A },
+    { "a member whose name is not the UTF-8 that it claims",
+        files.zip { { "gr\xf6\xdfe", SAMPLES.csv, flags = 0x800 } }, A },
 })
 
 check.refuses("csv", {

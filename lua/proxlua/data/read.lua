@@ -4,6 +4,7 @@ local api = require "proxlua.api"
 local input = require "proxlua.core.input"
 local options = require "proxlua.options"
 local report = require "proxlua.data.report"
+local text = require "proxlua.data.text"
 
 local read = {}
 
@@ -45,7 +46,7 @@ local function refuse_members(o, names)
             report.fail(o, "is a spreadsheet or another office document: save it as CSV")
         end
     end
-    if #names == 0 then report.fail(o, "is an empty archive") end
+    if #names == 0 then report.fail(o, "is an empty archive, or holds only folders and links") end
     report.fail(o, '%sholds %s (member = "name" picks one%s)',
         o.member and ("has no single file '%s'; it "):format(o.member) or "", report.list(names),
         names[1]:find "%.npy$" and ", data.npz reads all" or "")
@@ -60,14 +61,14 @@ local function pick_member(o, file)
     end
     local names = {}
     while member do
-        names[#names + 1] = member
+        names[#names + 1] = text.to_utf8(member)
         member = file:next_member()
     end
-    local found = candidates(names, o.member)
+    local found = candidates(names, o.member and text.to_utf8(o.member))
     if #found ~= 1 then refuse_members(o, names) end
     file:open(o, o.path)
     member = file:member()
-    while member and member ~= found[1] do member = file:next_member() end
+    while member and text.to_utf8(member) ~= found[1] do member = file:next_member() end
 end
 
 local function check_share(o)

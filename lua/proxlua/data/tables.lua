@@ -2,19 +2,13 @@
 
 local options = require "proxlua.options"
 local report = require "proxlua.data.report"
+local text = require "proxlua.data.text"
 
 local tables = {}
 
--- Windows-1252 differs from Unicode only in these, the bytes from 0x80 to 0x9F.
-local WINDOWS = { utf8.codepoint("€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ", 1, -1) }
-
 -- Also undoes the apostrophe that keeps a spreadsheet from running a label as a formula.
 local function clean(label)
-    if not utf8.len(label) then
-        label = label:gsub("[\x80-\xFF]", function(c)
-            return utf8.char(WINDOWS[c:byte() - 0x7F] or c:byte())
-        end)
-    end
+    label = text.to_utf8(label)
     return label:find "^'+%s*[-=+@\t\r]" and label:sub(2) or label
 end
 

@@ -1,4 +1,4 @@
--- Text that other programs will read.
+-- Text that other programs wrote, or will read.
 
 local output = require "proxlua.core.output"
 
@@ -13,6 +13,19 @@ text.number = output.number
 ---@return string
 function text.with_point(digits)
     return (digits:gsub("[^%w+-]+", "."))
+end
+
+-- Windows-1252 differs from Unicode only in these, the bytes from 0x80 to 0x9F.
+local WINDOWS = { utf8.codepoint("€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ", 1, -1) }
+
+---Bytes that are not UTF-8 are taken for Windows-1252, which includes Latin-1.
+---@param bytes string
+---@return string
+function text.to_utf8(bytes)
+    if utf8.len(bytes) then return bytes end
+    return (bytes:gsub("[\x80-\xFF]", function(c)
+        return utf8.char(WINDOWS[c:byte() - 0x7F] or c:byte())
+    end))
 end
 
 -- Without quotes, a reader would take these for numbers.
