@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "base/system.h"
+#include "format/foreign.h"
 
 static const double MAX_FILE = 1e12;
 /* Any file may unpack to the first; beyond it, to so many times its own size. */
@@ -152,44 +153,22 @@ int64_t px_input_left(const px_input *in)
     return s->size < 0 ? -1 : s->size - (int64_t)(s->produced - px_stream_held(s));
 }
 
-/* Files that are often taken for tables, or arrive in place of one. */
-static void refuse_strangers(px_env *env, px_input *in)
+static void refuse_foreign(px_env *env, px_input *in)
 {
-    static const struct {
-        const char *start, *verdict;
-    } strangers[] = {
-        {"<!doctype", "is an HTML or XML page, not a data file"},
-        {"<html", "is an HTML or XML page, not a data file"},
-        {"<?xml", "is an HTML or XML page, not a data file"},
-        {"version https://git-lfs", "only points at the data (git lfs pull fetches them)"},
-        {"\xd0\xcf\x11\xe0", "is a spreadsheet or another office document: save it as CSV"},
-        {"par1\x15", "is a Parquet file: save it as CSV or .npy"},
-        {"\x89hdf", "is an HDF5 file: save it as CSV or .npy"},
-        {"matlab 5.0 mat", "is a MATLAB file: save it as CSV or MatrixMarket"},
-        {"matlab 7.3 mat", "is a MATLAB file: save it as CSV or MatrixMarket"},
-        {"7z\xbc\xaf", "is a 7z archive: unpack it first"},
-        {"rar!\x1a", "is a RAR archive: unpack it first"},
-        {"\x93numpy", "is a NumPy file (data.npy reads it)"},
-    };
-    px_span text = px_input_peek(env, in, 64);
-    if (px_span_length(text) == 0)
-        px_input_fail(env, in, 0, "is empty");
-    while (text.begin < text.end && (px_is_blank(*text.begin) || *text.begin == '\n'))
-        text.begin++;
-    for (size_t i = 0; i < PX_COUNT(strangers); i++)
-        if (px_span_length(text) >= strlen(strangers[i].start) &&
-            px_starts_with_word(text.begin, strangers[i].start))
-            px_input_fail(env, in, 0, "%s", strangers[i].verdict);
+    px_span start = px_input_peek(env, in, PX_FOREIGN_BYTES);
+    const char *verdict = px_span_length(start) ? px_foreign_verdict(start) : "is empty";
+    if (verdict)
+        px_input_fail(env, in, 0, "%s", verdict);
 }
 
 void px_input_as_text(px_env *env, px_input *in)
 {
     if (in->is_text)
         return;
-    refuse_strangers(env, in);
+    refuse_foreign(env, in);
     check(env, in, px_push_text(&in->layers, in->encoding[0] ? in->encoding : NULL));
     in->is_text = true;
-    refuse_strangers(env, in); /* now without a byte-order mark */
+    refuse_foreign(env, in); /* now without a byte-order mark */
 }
 
 ptrdiff_t px_input_line_end(px_env *env, px_input *in, size_t from)

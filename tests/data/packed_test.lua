@@ -187,3 +187,29 @@ check.refuses("load", {
     { "a Parquet file", "PAR1\21\4\0", { "Parquet" } },
     { "a pointer of Git LFS", "version https://git-lfs.github.com/spec/v1\n", { "git lfs pull" } },
 })
+
+t.test("other programs' formats are named, packed or not", function()
+    for _, case in ipairs {
+        { "PNG", "\x89PNG\r\n\26\n\0\0\0\rIHDR" },
+        { "JPEG", "\xff\xd8\xff\xe0\0\16JFIF\0" },
+        { "Feather", "ARROW1\0\0\xff\xff\xff\xff" },
+        { "Feather", "FEA1\0\0\0\0" },
+        { "Stata", "<stata_dta><header><release>118</release>\0" },
+        { "Stata", "\114\2\1\0\2\0\3\0\0\0" },
+        { "R data", "RDX3\nX\n\0\0\0\3" },
+        { "R data", "X\n\0\0\0\3\0\4" },
+        { "pickle", "\x80\4\x95\9\0\0\0\0\0\0\0" },
+        { "MATLAB", string.pack("<i4i4i4i4i4zd", 0, 1, 1, 0, 2, "A", 1.5) },
+        { "MATLAB", string.pack(">i4i4i4i4i4zd", 1000, 1, 1, 0, 5, "data", 1.5) },
+        { "SQLite", "SQLite format 3\0\16\0" },
+    } do
+        t.fails(case[1], check.read, "load", case[2])
+        t.fails(case[1], check.read, "libsvm", check.pack("gzip", case[2]))
+    end
+end)
+
+t.test("a header that only starts like another format is read", function()
+    for _, name in ipairs { "fea1", "arrow1", "cdf", "x", "rdx2", "mm", "\x80" } do
+        check.same(check.read("load", name .. "\n7\n"), "1x1: 7", name)
+    end
+end)
