@@ -17,17 +17,23 @@ size_t px_product(px_env *env, size_t a, size_t b)
     return product;
 }
 
+double px_room_for(px_env *env, double bytes)
+{
+    double room = px_available_memory();
+    if (bytes <= room || !env->reclaim)
+        return room;
+    env->reclaim(env);
+    return px_available_memory();
+}
+
 /* Linux grants more than it has and kills the process later, so malloc cannot be left to refuse. */
 void px_require_memory(px_env *env, size_t count, size_t size)
 {
     double bytes = (double)count * (double)size;
-    if (bytes < 1e8 || bytes <= px_available_memory())
-        return;
-    if (env->reclaim)
-        env->reclaim(env);
-    double room = px_available_memory();
+    double room = bytes < 1e8 ? bytes : px_room_for(env, bytes);
     if (bytes > room)
-        px_fail(env, "not enough memory: this needs %.3g GB, and %.3g GB are free", bytes / 1e9,
+        px_fail(env, "%s%snot enough memory: this needs %.3g GB, and %.3g GB are free",
+                env->subject ? env->subject : "", env->subject ? ": " : "", bytes / 1e9,
                 room / 1e9);
 }
 

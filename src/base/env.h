@@ -22,6 +22,7 @@ struct px_env {
     void (*fail)(px_env *env, const char *message);  /* does not return */
     void (*poll)(px_env *env, double fraction_done); /* may be NULL, like the next */
     void (*reclaim)(px_env *env);                    /* frees the blocks of objects that are gone */
+    const char *subject; /* what a refusal of memory names, such as a file; may be NULL */
 };
 
 enum {
@@ -42,6 +43,8 @@ void px_release(px_env *env, void *block);
 
 /* a * b, or a failure where that overflows. */
 size_t px_product(px_env *env, size_t a, size_t b);
+/* The bytes that are free, after garbage has been collected if `bytes` would not fit otherwise. */
+double px_room_for(px_env *env, double bytes);
 /* Fails unless the machine, or the container, has room for `count` items. */
 void px_require_memory(px_env *env, size_t count, size_t size);
 

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 /* Where a version of control groups keeps its accounts. */
@@ -79,10 +80,22 @@ static double room_in_groups(void)
     return fmax(room, 0);
 }
 
+/* What `ulimit -v` or `ulimit -d` leaves. They count pages that were never written, too. */
+static double room_under_limit(int resource, const char *usage)
+{
+    struct rlimit limit;
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+        return INFINITY;
+    return fmax((double)limit.rlim_cur - 1024 * read_number("/proc/self", "status", usage, 0), 0);
+}
+
 /* Swap counts in full, even where a group may not use it: a wrong refusal is the worse mistake. */
 double px_available_memory(void)
 {
     double all = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     double machine = 1024 * read_number("/proc", "meminfo", "MemAvailable:", all / 1024);
-    return fmin(machine, room_in_groups()) + 1024 * read_number("/proc", "meminfo", "SwapFree:", 0);
+    double swap = 1024 * read_number("/proc", "meminfo", "SwapFree:", 0);
+    double allowed =
+        fmin(room_under_limit(RLIMIT_AS, "VmSize:"), room_under_limit(RLIMIT_DATA, "VmData:"));
+    return fmin(fmin(machine, room_in_groups()) + swap, allowed);
 }
