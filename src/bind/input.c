@@ -16,7 +16,7 @@ px_input *px_lua_check_input(lua_State *L, px_lua_env *e)
 {
     px_input *in = luaL_checkudata(L, 1, INPUT);
     luaL_argcheck(L, in->layers.top, 1, "the file is closed");
-    px_lua_file_env(e, L, 1);
+    px_lua_file_env(e, L, 1)->subject = in->path;
     return in;
 }
 
@@ -188,9 +188,24 @@ static int npy(lua_State *L)
     return 1 + axes;
 }
 
+/* Lua raises this fixed message, with no position, where its allocator fails. */
+static bool is_memory_error(lua_State *L, int index)
+{
+    return lua_type(L, index) == LUA_TSTRING &&
+           strcmp(lua_tostring(L, index), "not enough memory") == 0;
+}
+
+/* As __close, this gets the error that ends the reading. Lua's own names no file, so add that. */
 static int close_input(lua_State *L)
 {
-    px_input_close(luaL_checkudata(L, 1, INPUT));
+    px_input *in = luaL_checkudata(L, 1, INPUT);
+    char path[sizeof in->path];
+    memcpy(path, in->path, sizeof path);
+    px_input_close(in);
+    if (path[0] && is_memory_error(L, 2)) {
+        px_lua_env e;
+        px_fail(px_lua_file_env(&e, L, 1), "%s: not enough memory", path);
+    }
     return 0;
 }
 

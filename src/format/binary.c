@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/system.h"
+#include "format/growth.h"
 
 typedef void converter(const char *from, size_t count, double *to);
 
@@ -125,18 +126,26 @@ static void require_end(px_env *env, px_input *in)
         px_input_fail(env, in, 0, "holds more data than its header says");
 }
 
-/* Compressed data may be missing, so a header is only believed as far as is usual for the file. */
-static size_t believable(const px_input *in, const px_binary *header, size_t count)
+/*
+ * Compressed data may be missing, so a header is believed only up to this many times what is known
+ * to be there: at first the file, and then the items that have come.
+ */
+enum {
+    TRUST = 16
+};
+
+/* The largest of count, count / TRUST and so on within that, so the last move copies little. */
+static size_t believable(size_t count, size_t known)
 {
-    if (px_input_left(in) >= 0)
-        return count;
-    double usual = 16 * (double)in->layers.file->size / (double)header->size;
-    return (size_t)fmin((double)count, fmax(usual, PX_CHUNK));
+    while (count > TRUST * px_max_size(known, PX_CHUNK))
+        count = (count + TRUST - 1) / TRUST;
+    return count;
 }
 
 static double *read_doubles(px_env *env, px_input *in, const px_binary *header, size_t count)
 {
-    size_t room = believable(in, header, count);
+    size_t in_file = in->layers.file->size > 0 ? (size_t)in->layers.file->size / header->size : 0;
+    size_t room = px_input_left(in) >= 0 ? count : believable(count, in_file);
     double *data = px_alloc_raw(env, room, sizeof *data);
     for (size_t done = 0; done < count;) {
         px_span bytes = px_input_peek(env, in, header->size);
@@ -144,7 +153,10 @@ static double *read_doubles(px_env *env, px_input *in, const px_binary *header, 
         if (more == 0)
             refuse_short(env, in, (double)(count * header->size),
                          (double)(done * header->size + px_span_length(bytes)));
-        data = px_grow(env, data, &room, done + more, sizeof *data);
+        if (done + more > room) {
+            room = believable(count, done + more);
+            data = px_resize(env, data, done, room, sizeof *data);
+        }
         convert(header, bytes.begin, more, data + done);
         px_input_skip(in, more * header->size);
         done += more;

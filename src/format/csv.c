@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "format/growth.h"
+
 static void number_labels(px_env *env, const px_column *column, px_csv *data)
 {
     const size_t *position = px_dictionary_sort(env, column->labels);
@@ -13,6 +15,17 @@ static void number_labels(px_env *env, const px_column *column, px_csv *data)
     }
 }
 
+/* Returns how many rows there is room for. A row's target is first written just past that row. */
+static size_t enlarge(px_env *env, px_input *in, px_csv *data, bool has_target, px_share share)
+{
+    px_array *x = &data->matrix, *y = &data->target;
+    px_growth growth = {(x->cols + has_target) * sizeof(double), px_share_fraction(share)};
+    size_t room = px_next_capacity(env, in, x->rows + 1, growth);
+    x->data = px_resize(env, x->data, px_array_size(x), room * x->cols + 1, sizeof(double));
+    y->data = px_resize(env, y->data, y->rows, has_target ? room : 1, sizeof(double));
+    return room;
+}
+
 px_csv px_read_csv(px_env *env, px_table *table, size_t cols, bool has_target, px_share share)
 {
     table->if_empty = "missing = \"drop\" skips such rows, missing = \"nan\" keeps them";
@@ -20,27 +33,26 @@ px_csv px_read_csv(px_env *env, px_table *table, size_t cols, bool has_target, p
         "missing = \"drop\" skips such rows, missing = \"nan\" keeps them; ignore leaves "
         "a column out, categorical numbers its labels, skip passes over lines at the top";
     px_table_start(env, table);
-    size_t kept = 0, rows = 0, x_room = 0, y_room = 0;
-    double *x = NULL, *y = px_grow(env, NULL, &y_room, 1, sizeof *y);
-    for (;; rows++) {
-        x = px_input_grow(env, table->in, x, &x_room, (kept + 1) * cols + 1, sizeof *x);
-        if (!px_table_next(env, table, x + kept * cols))
+    px_csv data = {{0, cols, NULL, true}, {0, 1, NULL, false}};
+    size_t rows = 0;
+    for (size_t room = 0;; rows++) {
+        if (data.matrix.rows == room)
+            room = enlarge(env, table->in, &data, has_target, share);
+        double *row = data.matrix.data + data.matrix.rows * cols;
+        if (!px_table_next(env, table, row))
             break;
         if (!px_share_has(share, rows))
             continue;
-        if (has_target) {
-            y = px_input_grow(env, table->in, y, &y_room, kept + 1, sizeof *y);
-            y[kept] = x[(kept + 1) * cols];
-        }
-        kept++;
+        data.matrix.rows++;
+        if (has_target)
+            data.target.data[data.target.rows++] = row[cols];
     }
     if (rows == 0)
         px_input_fail(
             env, table->in, 0,
             "has no rows left: missing = \"drop\" dropped all %zu (ignore leaves a column of text out)",
             table->dropped.count);
-    px_require_shape(env, kept, cols);
-    px_csv data = {{kept, cols, x, true}, {has_target ? kept : 0, 1, y, false}};
+    px_require_shape(env, data.matrix.rows, cols);
     for (size_t j = 0; j < table->layout.width; j++)
         if (table->columns[j].labels && table->columns[j].slot >= 0)
             number_labels(env, &table->columns[j], &data);

@@ -1,21 +1,19 @@
 #include "format/entries.h"
 
+#include "format/growth.h"
+
 static const double FREE_DIMENSION = 5e7, DIMENSION_PER_ENTRY = 100;
 
-static void *resize(px_env *env, void *block, size_t room, size_t new_room, size_t size)
-{
-    return px_grow(env, block, &room, new_room, size);
-}
-
-void px_entries_add(px_env *env, const px_input *in, px_entries *entries, size_t row, size_t col,
+void px_entries_add(px_env *env, px_input *in, px_entries *entries, size_t row, size_t col,
                     double value)
 {
-    size_t e = entries->count++, room = entries->room;
-    if (e == room) {
-        entries->value =
-            px_input_grow(env, in, entries->value, &entries->room, e + 1, sizeof(double));
-        entries->row = resize(env, entries->row, room, entries->room, sizeof(int32_t));
-        entries->col = resize(env, entries->col, room, entries->room, sizeof(int32_t));
+    size_t e = entries->count++;
+    if (e == entries->room) {
+        px_growth growth = {2 * sizeof(int32_t) + sizeof(double), entries->is_mirrored ? 2 : 1};
+        size_t room = entries->room = px_next_capacity(env, in, e + 1, growth);
+        entries->value = px_resize(env, entries->value, e, room, sizeof(double));
+        entries->row = px_resize(env, entries->row, e, room, sizeof(int32_t));
+        entries->col = px_resize(env, entries->col, e, room, sizeof(int32_t));
     }
     entries->row[e] = (int32_t)row;
     entries->col[e] = (int32_t)col;

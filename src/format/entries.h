@@ -10,9 +10,10 @@ typedef struct {
     int32_t *row, *col; /* from 0 */
     double *value;
     size_t count, room;
+    bool is_mirrored; /* a line of the file may give two entries */
 } px_entries;
 
-void px_entries_add(px_env *env, const px_input *in, px_entries *entries, size_t row, size_t col,
+void px_entries_add(px_env *env, px_input *in, px_entries *entries, size_t row, size_t col,
                     double value);
 void px_entries_release(px_env *env, px_entries *entries);
 

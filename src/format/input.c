@@ -4,7 +4,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "base/memory.h"
 #include "base/system.h"
 #include "format/foreign.h"
 
@@ -63,7 +62,7 @@ px_excerpt px_show(px_span span)
     return shown;
 }
 
-static double fraction_read(const px_input *in)
+double px_input_fraction(const px_input *in)
 {
     const px_stream *file = in->layers.file;
     if (!file || file->size <= 0)
@@ -83,7 +82,7 @@ static size_t line_at(const px_input *in, size_t offset)
 
 static void check(px_env *env, const px_input *in, bool ok)
 {
-    px_poll(env, fraction_read(in));
+    px_poll(env, px_input_fraction(in));
     bool has_line = in->is_text && in->layers.fault_is_in_text;
     if (!ok)
         px_input_fail(env, in, has_line ? line_at(in, px_stream_held(in->layers.top)) : 0, "%s",
@@ -107,7 +106,8 @@ void px_input_open(px_env *env, px_input *in, const char *path, const px_input_o
 
 void px_input_next_member(px_env *env, px_input *in)
 {
-    in->is_text = false;
+    in->members_seen++;
+    in->is_text = in->is_counted = false;
     in->line = 0;
     check(env, in, px_next_member(in->archive, &in->member));
     if (in->member)
@@ -124,7 +124,7 @@ void px_input_close(px_input *in)
 static bool is_within_limit(px_input *in)
 {
     double unpacked = (double)in->layers.top->produced,
-           packed = fraction_read(in) * (double)in->layers.file->size;
+           packed = px_input_fraction(in) * (double)in->layers.file->size;
     if (in->is_measured || packed <= 0 || unpacked < fmax(MEASURED_FROM, MAX_RATIO * packed))
         return true;
     in->is_measured = true;
@@ -201,14 +201,47 @@ bool px_input_line(px_env *env, px_input *in, px_span *line)
     return true;
 }
 
-void *px_input_grow(px_env *env, const px_input *in, void *block, size_t *capacity, size_t needed,
-                    size_t size)
+/* Builds the same layers as the input has, up to its text. */
+static bool open_again(const px_input *in, px_layers *layers)
 {
-    if (block && needed <= *capacity)
-        return block;
-    double fraction = fraction_read(in), wanted = (double)needed;
-    /* The first megabyte says too little, and a guess must not be what exhausts the memory. */
-    if (needed * size > 1000000 && fraction > 0)
-        wanted = fmax(wanted, fmin(1.25 * wanted / fraction, px_available_memory() / 4 / size));
-    return px_grow(env, block, capacity, (size_t)wanted, size);
+    px_stream *archive = NULL;
+    if (in->layers.file->size < 0 || !px_push_file(layers, in->path) ||
+        !px_push_decompression(layers) || !px_push_archive(layers, &archive))
+        return false;
+    const char *name;
+    for (size_t i = 0; archive && i < in->members_seen; i++)
+        if (!px_next_member(archive, &name) || !name)
+            return false;
+    return px_push_decompression(layers) &&
+           px_push_text(layers, in->encoding[0] ? in->encoding : NULL);
+}
+
+/* Leaves the last byte unread, since a line is counted by its last byte and the newline. */
+static void count_held(px_stream *s, px_text_counts *counts)
+{
+    const char *text = s->buffer + s->at;
+    size_t pairs = px_stream_held(s) - 1, lines = 0, colons = 0;
+#pragma omp simd reduction(+ : lines, colons)
+    for (size_t i = 0; i < pairs; i++) {
+        lines += (size_t)(text[i] != '\n') & (size_t)(text[i + 1] == '\n');
+        colons += text[i] == ':';
+    }
+    counts->lines += lines;
+    counts->colons += colons;
+    s->at += pairs;
+}
+
+/* A fault only ends the count: the reader will meet it too, and knows its line. */
+px_text_counts px_input_counts(px_input *in)
+{
+    if (in->is_counted)
+        return in->counts;
+    in->is_counted = true;
+    in->counts = (px_text_counts){0};
+    px_layers layers = {.max_bytes = in->layers.max_bytes};
+    if (open_again(in, &layers))
+        while (!px_interrupted && px_stream_fill(layers.top, 2) && px_stream_held(layers.top) > 1)
+            count_held(layers.top, &in->counts);
+    px_layers_pop_to(&layers, NULL);
+    return in->counts;
 }

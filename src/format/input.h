@@ -12,6 +12,11 @@ typedef struct {
     const char *encoding; /* of text, as iconv names it */
 } px_input_options;
 
+typedef struct {
+    size_t lines; /* that are not empty */
+    size_t colons;
+} px_text_counts;
+
 /*
  * It holds a descriptor and buffers of its own, and any call may leave by longjmp. So the host
  * keeps it, zeroed at first, where it can call px_input_close whatever happens.
@@ -20,8 +25,10 @@ typedef struct {
     px_layers layers;
     px_stream *archive; /* NULL unless the file is a zip or tar archive */
     const char *member; /* the name of the archive's current file; NULL after the last */
-    bool is_text, is_measured;
-    size_t line; /* the number of the last line that was read */
+    size_t members_seen;
+    bool is_text, is_measured, is_counted;
+    px_text_counts counts; /* once is_counted */
+    size_t line;           /* the number of the last line that was read */
     size_t max_line;
     char encoding[64], path[512];
 } px_input;
@@ -54,14 +61,20 @@ ptrdiff_t px_input_line_end(px_env *env, px_input *in, size_t from);
 /* The next line, with *line->end its newline. Valid until the next call. */
 bool px_input_line(px_env *env, px_input *in, px_span *line);
 
-/* Like px_grow, but guesses the final size from the share of the file that has been read. */
-void *px_input_grow(px_env *env, const px_input *in, void *block, size_t *capacity, size_t needed,
-                    size_t size);
+/* The share of the file that has been read; 0 for a pipe. */
+double px_input_fraction(const px_input *in);
+/* Of the whole text, from a second pass over it. Zeros where it cannot be read twice. */
+px_text_counts px_input_counts(px_input *in);
 
 /* Rows are dealt out like cards: part 0 of 3 has the rows 0, 3, 6 and so on. */
 typedef struct {
     size_t part, parts;
 } px_share;
+
+static inline double px_share_fraction(px_share share)
+{
+    return share.parts > 1 ? 1 / (double)share.parts : 1;
+}
 
 static inline bool px_share_has(px_share share, size_t row)
 {

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "format/growth.h"
 #include "format/number.h"
 
 typedef struct {
@@ -9,7 +10,8 @@ typedef struct {
     px_input *in;
     px_libsvm data; /* with the indices as they are written */
     size_t count;   /* of entries in the rows that are kept */
-    size_t start_room, label_room, index_room, value_room;
+    size_t row_room, entry_room;
+    double share; /* of the rows that are kept */
     int32_t largest;
     size_t largest_line;
 } reader;
@@ -111,21 +113,32 @@ static size_t read_entries(const reader *r, const char *p)
     return count;
 }
 
-static void make_room(reader *r, size_t line_length)
+static void make_room_for_entries(reader *r, px_span line)
+{
+    if (r->count + px_span_length(line) / 4 < r->entry_room) /* the shortest is " 1:1" */
+        return;
+    size_t needed = r->count + 1;
+    for (const char *p = line.begin; p < line.end; p++)
+        needed += *p == ':';
+    if (needed <= r->entry_room)
+        return;
+    px_sparse *s = &r->data.matrix;
+    px_growth growth = {sizeof *s->index + sizeof *s->value, .per_colon = r->share};
+    r->entry_room = px_next_capacity(r->env, r->in, needed, growth);
+    s->index = px_resize(r->env, s->index, r->count, r->entry_room, sizeof *s->index);
+    s->value = px_resize(r->env, s->value, r->count, r->entry_room, sizeof *s->value);
+}
+
+static void make_room_for_row(reader *r)
 {
     px_sparse *s = &r->data.matrix;
-    size_t entries = r->count + line_length / 4 + 1; /* the shortest is " 1:1" */
-    if (entries > r->index_room) {
-        s->index =
-            px_input_grow(r->env, r->in, s->index, &r->index_room, entries, sizeof *s->index);
-        s->value = px_grow(r->env, s->value, &r->value_room, r->index_room, sizeof *s->value);
-    }
-    if (s->rows + 2 > r->start_room) {
-        double **labels = &r->data.labels.data;
-        s->start =
-            px_input_grow(r->env, r->in, s->start, &r->start_room, s->rows + 2, sizeof *s->start);
-        *labels = px_grow(r->env, *labels, &r->label_room, r->start_room, sizeof **labels);
-    }
+    if (s->rows < r->row_room)
+        return;
+    double **labels = &r->data.labels.data;
+    px_growth growth = {sizeof *s->start + sizeof **labels, .per_line = r->share};
+    r->row_room = px_next_capacity(r->env, r->in, s->rows + 1, growth);
+    s->start = px_resize(r->env, s->start, s->rows + 1, r->row_room + 1, sizeof *s->start);
+    *labels = px_resize(r->env, *labels, s->rows, r->row_room, sizeof **labels);
 }
 
 static void note_range(reader *r, size_t count)
@@ -159,7 +172,7 @@ static void settle_columns(reader *r, const px_libsvm_options *options)
 
 px_libsvm px_read_libsvm(px_env *env, px_input *in, const px_libsvm_options *options)
 {
-    reader r = {.env = env, .in = in, .largest = -1};
+    reader r = {.env = env, .in = in, .share = px_share_fraction(options->share), .largest = -1};
     px_sparse *s = &r.data.matrix;
     px_input_as_text(env, in);
     size_t rows = 0; /* in all parts: each reads every row, to agree on the width and the base */
@@ -167,7 +180,8 @@ px_libsvm px_read_libsvm(px_env *env, px_input *in, const px_libsvm_options *opt
         const char *p = px_skip_blanks(line.begin);
         if (ends_row(*p))
             continue;
-        make_room(&r, px_span_length(line));
+        make_room_for_row(&r);
+        make_room_for_entries(&r, line);
         size_t count = read_entries(&r, read_label(&r, p, &r.data.labels.data[s->rows]));
         note_range(&r, count);
         if (px_share_has(options->share, rows++))

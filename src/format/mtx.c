@@ -2,6 +2,7 @@
 
 #include "format/cells.h"
 #include "format/entries.h"
+#include "format/growth.h"
 #include "format/number.h"
 
 typedef struct {
@@ -141,7 +142,7 @@ static void require_count(const reader *r, size_t found)
 
 static px_sparse read_coordinates(const reader *r)
 {
-    px_entries entries = {0};
+    px_entries entries = {.is_mirrored = r->mirror != 0};
     size_t found = 0;
     for (const char *p; (p = next_line(r)); found++) {
         uint64_t i = read_count(r, &p, "a row"), j = read_count(r, &p, "a column");
@@ -167,9 +168,12 @@ static px_sparse read_coordinates(const reader *r)
 static px_array read_array(const reader *r)
 {
     size_t found = 0, room = 0;
-    double *values = px_grow(r->env, NULL, &room, 1, sizeof *values);
+    double *values = NULL;
     for (const char *p; (p = next_line(r)); found++) {
-        values = px_input_grow(r->env, r->in, values, &room, found + 1, sizeof *values);
+        if (found == room) {
+            room = px_next_capacity(r->env, r->in, found + 1, (px_growth){sizeof *values, 1});
+            values = px_resize(r->env, values, found, room, sizeof *values);
+        }
         values[found] = read_value(r, &p);
         require_line_end(r, p);
     }

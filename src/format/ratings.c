@@ -7,7 +7,7 @@ static const char *const NOUNS[] = {"user", "item"};
 
 typedef struct {
     px_env *env;
-    const px_input *in;
+    px_input *in;
     px_dictionary *labels[2]; /* both or neither */
     px_entries entries;       /* with the ids as they are written, until the base is settled */
     size_t *lines, line_room;
