@@ -101,7 +101,7 @@ static int scipy(lua_State *L)
                             px_lua_check_array(L, 7, NULL, "second"),
                             px_lua_check_array(L, 8, NULL, "data")};
     px_lua_env e;
-    const px_input *in = px_lua_check_input(L, &e);
+    px_input *in = px_lua_check_input(L, &e);
     px_sparse s = px_sparse_from_scipy(&e.env, in, &parts);
     px_lua_push_sparse(&e, &s);
     return 1;

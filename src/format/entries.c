@@ -4,17 +4,22 @@
 
 static const double FREE_DIMENSION = 5e7, DIMENSION_PER_ENTRY = 100;
 
+void px_entries_reserve(px_env *env, px_entries *entries, size_t room)
+{
+    entries->value = px_resize(env, entries->value, entries->count, room, sizeof(double));
+    entries->row = px_resize(env, entries->row, entries->count, room, sizeof(int32_t));
+    entries->col = px_resize(env, entries->col, entries->count, room, sizeof(int32_t));
+    entries->room = room;
+}
+
 void px_entries_add(px_env *env, px_input *in, px_entries *entries, size_t row, size_t col,
                     double value)
 {
-    size_t e = entries->count++;
-    if (e == entries->room) {
+    if (entries->count == entries->room) {
         px_growth growth = {2 * sizeof(int32_t) + sizeof(double), entries->is_mirrored ? 2 : 1};
-        size_t room = entries->room = px_next_capacity(env, in, e + 1, growth);
-        entries->value = px_resize(env, entries->value, e, room, sizeof(double));
-        entries->row = px_resize(env, entries->row, e, room, sizeof(int32_t));
-        entries->col = px_resize(env, entries->col, e, room, sizeof(int32_t));
+        px_entries_reserve(env, entries, px_next_capacity(env, in, entries->count + 1, growth));
     }
+    size_t e = entries->count++;
     entries->row[e] = (int32_t)row;
     entries->col[e] = (int32_t)col;
     entries->value[e] = value;

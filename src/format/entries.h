@@ -13,6 +13,8 @@ typedef struct {
     bool is_mirrored; /* a line of the file may give two entries */
 } px_entries;
 
+/* Where the number of entries is known. Otherwise adding grows the list by the lines of `in`. */
+void px_entries_reserve(px_env *env, px_entries *entries, size_t room);
 void px_entries_add(px_env *env, px_input *in, px_entries *entries, size_t row, size_t col,
                     double value);
 void px_entries_release(px_env *env, px_entries *entries);

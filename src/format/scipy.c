@@ -6,7 +6,7 @@
 
 typedef struct {
     px_env *env;
-    const px_input *in;
+    px_input *in;
     const px_scipy_parts *parts;
     px_entries entries;
 } builder;
@@ -79,13 +79,14 @@ static void add_diagonals(builder *b)
     }
 }
 
-px_sparse px_sparse_from_scipy(px_env *env, const px_input *in, const px_scipy_parts *parts)
+px_sparse px_sparse_from_scipy(px_env *env, px_input *in, const px_scipy_parts *parts)
 {
     builder b = {env, in, parts};
     require(&b, is_index(parts->rows, INFINITY) && is_index(parts->cols, INFINITY),
             "its shape is not two whole numbers");
     px_require_plausible_shape(env, in, 0, parts->rows, parts->cols,
                                (double)px_array_size(parts->data));
+    px_entries_reserve(env, &b.entries, px_array_size(parts->data));
     if (strcmp(parts->format, "coo") == 0)
         add_coordinates(&b);
     else if (strcmp(parts->format, "dia") == 0)

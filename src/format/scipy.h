@@ -19,6 +19,6 @@ typedef struct {
 } px_scipy_parts;
 
 /* Nothing in the parts is trusted. */
-px_sparse px_sparse_from_scipy(px_env *env, const px_input *in, const px_scipy_parts *parts);
+px_sparse px_sparse_from_scipy(px_env *env, px_input *in, const px_scipy_parts *parts);
 
 #endif
