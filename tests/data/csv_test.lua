@@ -140,6 +140,22 @@ t.test("the target goes by name, in any case, or by number", function()
     end
 end)
 
+t.test("columns are found by name in steps that grow as the width does", function()
+    local function thousands_of_instructions(width, spell)
+        local names, wanted, values, count = {}, {}, {}, 0
+        for j = 1, width do names[j], wanted[width + 1 - j], values[j] = "c" .. j, spell("c" .. j), j end
+        local path = t.write("wide", table.concat(names, ",") .. "\n" .. table.concat(values, ","))
+        debug.sethook(function() count = count + 1 end, "", 1000)
+        local found = data.csv(path, { columns = wanted })
+        debug.sethook()
+        t.near(found:flatten(), vector.linspace(width, 1, width), 1e-9)
+        return count
+    end
+    for _, spell in ipairs { string.lower, string.upper } do
+        t.at_most(thousands_of_instructions(3000, spell), 12 * thousands_of_instructions(300, spell))
+    end
+end)
+
 t.test("labels are numbered in sorted order, and alike in every part", function()
     local content = 'x,kind\n1,pear\n2,"a ""b"""\n3,10\n4,9\n5,pear\n'
     local _, y, _, labels = check.read("csv", content, { target = "kind", categorical = "kind" })

@@ -47,16 +47,27 @@ local function open(o, file)
     return { layout = layout, width = width, names = names and clean_all(names) }
 end
 
-local function named(names, wanted, simplify)
-    local found = {}
-    for j, name in ipairs(names) do
-        if simplify(name) == simplify(wanted) then found[#found + 1] = j end
-    end
-    return found
-end
-
 local function loosely(name)
     return (name:lower():gsub("^#%s*", ""):gsub("\u{A0}", " "):gsub("%s+", " "))
+end
+
+-- For each name, as `simplify` makes it, the columns that have it.
+local function index_of(names, simplify)
+    local index = {}
+    for j, name in ipairs(names) do
+        local key = simplify(name)
+        index[key] = index[key] or {}
+        table.insert(index[key], j)
+    end
+    return index
+end
+
+-- The columns of that very name, or else those that differ only in case and spacing.
+local function named(t, name)
+    t.exact = t.exact or index_of(t.names, tostring)
+    if t.exact[name] then return t.exact[name] end
+    t.loose = t.loose or index_of(t.names, loosely)
+    return t.loose[loosely(name)] or {}
 end
 
 -- The position of a column, from its name or number. Negative numbers count from the end.
@@ -68,8 +79,7 @@ local function position(o, t, key, column)
         return column > 0 and column or t.width + 1 + column
     end
     if not t.names then report.fail(o, "has no header, so %s needs a number, not '%s'", key, column) end
-    local found = named(t.names, column, tostring)
-    if #found == 0 then found = named(t.names, column, loosely) end
+    local found = named(t, column)
     if #found > 1 then
         report.fail(o, "columns %d and %d are both called '%s' (%s takes a number too)", found[1], found[2],
             column, key)
