@@ -29,7 +29,7 @@ static int choice_option(lua_State *L, const char *key, const char *const *choic
     return choice;
 }
 
-/* layout(options) returns the layout, its width, title_line, doubtful_line, and any names. */
+/* layout(options) returns a table of what Lua needs to know, with the whole as `layout`. */
 int px_lua_read_layout(lua_State *L)
 {
     const char *delimiter = px_lua_text_option(L, "delimiter", "");
@@ -42,14 +42,20 @@ int px_lua_read_layout(lua_State *L)
     px_lua_env e;
     px_input *in = px_lua_check_input(L, &e);
     px_layout layout = px_find_layout(&e.env, in, &options);
+    lua_newtable(L);
     px_lua_push_handle(&e, LAYOUT, px_duplicate(&e.env, &layout, 1, sizeof layout));
-    lua_pushinteger(L, (lua_Integer)layout.width);
-    lua_pushinteger(L, (lua_Integer)layout.title_line);
-    lua_pushinteger(L, (lua_Integer)layout.doubtful_line);
-    if (!layout.names)
-        return 4;
-    push_words(L, layout.names, layout.width);
-    return 5;
+    lua_setfield(L, -2, "layout");
+    px_lua_set_integer(L, "width", (lua_Integer)layout.width);
+    px_lua_set_integer(L, "model_line", (lua_Integer)layout.model_line);
+    px_lua_set_integer(L, "title_line", (lua_Integer)layout.title_line);
+    px_lua_set_integer(L, "doubtful_line", (lua_Integer)layout.doubtful_line);
+    px_lua_set_boolean(L, "header_is_guess", layout.header_is_guess);
+    px_lua_set_boolean(L, "header_has_quotes", layout.header_has_quotes);
+    if (layout.names) {
+        push_words(L, layout.names, layout.width);
+        lua_setfield(L, -2, "names");
+    }
+    return 1;
 }
 
 static px_table check_table(lua_State *L, px_lua_env *e, size_t slots)

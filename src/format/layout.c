@@ -191,6 +191,9 @@ static void follow_header(px_env *env, const px_survey *s, px_span header, size_
 {
     size_t shift = 0, model = start - (start && header.begin == s->sample.text[start - 1].begin);
     px_census names = px_take_census(s, header);
+    layout->header_is_guess = model < start && names.numbers == 0 && names.misplaced == 0 &&
+                              !lacks_corner(s, &names, start);
+    layout->header_has_quotes = px_span_has(header, '"');
     if (lacks_corner(s, &names, start)) {
         shift = 1;
         names = (px_census){.width = names.width + 1, .last = names.width + 1};

@@ -25,6 +25,8 @@ typedef struct {
     size_t model_line;    /* the header or first row, which sets the width */
     size_t title_line;    /* the last line of the titles that were passed over, or 0 */
     size_t doubtful_line; /* a first row of data that looks like a header of numbers, or 0 */
+    bool header_is_guess; /* no column of numbers sets the header apart from a row of labels */
+    bool header_has_quotes;
 } px_layout;
 
 /* Leaves the input at the first row of data. */

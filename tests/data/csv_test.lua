@@ -93,6 +93,14 @@ check.accepts("csv", {
     { "years as data, and says so", "land,2019,2020\nx,5,3\n", "2x2: 2019 2020; 5 3", { ignore = 1 },
         note = "header" },
     { "the rows' labels by columns", ",a\n7,1\n", "1x2: 7 1", { columns = { 1, 2 } } },
+    { "past a first row of labels, and says so", "cat\ndog\ncat\n", "2x1: 2; 1", { categorical = 1 },
+        note = "line 1 is read as the header" },
+    { "past a first row of labels beside ignored ones, and says so", "p,x\ne,y\np,x\n", "2x1: 1; 2",
+        { categorical = 1, ignore = 2 }, note = "header = false" },
+    { "past a first label above numbered ones, and says so", "many\n10\n9\n", "2x1: 2; 1",
+        { categorical = 1 }, note = "header = false" },
+    { "labels alone by header", "cat\ndog\ncat\n", "3x1: 1; 2; 1", { categorical = 1, header = false } },
+    { "labels alone by their column's name", "pet\ndog\ncat\n", "2x1: 2; 1", { categorical = "pet" } },
     { "a named encoding", "\x82\xa0,b\n1,2\n", "1x1: 1", { encoding = "shift_jis", columns = "あ" } },
 })
 
@@ -164,6 +172,13 @@ t.test("labels are numbered in sorted order, and alike in every part", function(
     local share, own = check.read("csv", content, { target = 2, categorical = 2, part = 2, parts = 2 })
     check.same(share, "2x1: 2; 4")
     check.same(own, "2: 3 1")
+end)
+
+t.test("a label or a name in single quotes is kept whole", function()
+    local content = "x,'+y'\n1,'-1'\n2,'1'\n3,\"'=a'\"\n4,'-2\n"
+    local _, _, names, labels = check.read("csv", content, { categorical = "'+y'" })
+    t.equal(names[2], "'+y'")
+    t.equal(table.concat(labels["'+y'"], " "), "'-1' -2 '1' '=a'")
 end)
 
 t.test("rows and line numbers hold far past the first rows, and across buffers", function()

@@ -85,7 +85,7 @@ end)
 
 t.test("a label cannot become a formula, and reads back as it was", function()
     for _, name in ipairs { "=1+1", "+A1", "-2", "@SUM(A1)", "\t=1", " =1", "'=1", 'x",=1,"', "x;=1",
-        "x\n=1" } do
+        "x\n=1", "-f'", "'-1'" } do
         for _, file in ipairs { "a.csv", "a.tsv" } do
             local cell = saved(file, { 5, 6 }, { names = { name } }):match '^"(.*)"\n5\n6\n$'
             assert(not cell:find "^%s*[-=+@]" and not cell:gsub('""', ""):find '"', cell)

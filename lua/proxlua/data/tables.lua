@@ -6,14 +6,16 @@ local text = require "proxlua.data.text"
 
 local tables = {}
 
--- Also undoes the apostrophe that keeps a spreadsheet from running a label as a formula.
-local function clean(label)
+-- Undoes the apostrophe that keeps a spreadsheet from running a label as a formula. One that opens
+-- single quotes, as in '-1', is not that, unless data.save may have written it.
+local function clean(label, may_be_ours)
     label = text.to_utf8(label)
-    return label:find "^'+%s*[-=+@\t\r]" and label:sub(2) or label
+    local is_in_quotes = not may_be_ours and label:find "^'[^'].*'$"
+    return label:find "^'+%s*[-=+@\t\r]" and not is_in_quotes and label:sub(2) or label
 end
 
-local function clean_all(labels)
-    for i, label in ipairs(labels) do labels[i] = clean(label) end
+local function clean_all(labels, may_be_ours)
+    for i, label in ipairs(labels) do labels[i] = clean(label, may_be_ours) end
     return labels
 end
 
@@ -35,16 +37,18 @@ local function open(o, file)
             options.describe(o.delimiter))
     end
     if o.header == nil then o.header = names_a_column(o) end
-    local layout, width, title_line, doubtful_line, names = file:layout(o)
-    if title_line > 0 then
-        report.note(o, "the text down to line %d is read as a title (skip = %d says so)", title_line,
-            title_line)
+    local t = file:layout(o)
+    if t.title_line > 0 then
+        report.note(o, "the text down to line %d is read as a title (skip = %d says so)", t.title_line,
+            t.title_line)
     end
-    if doubtful_line > 0 and o.header == nil then
+    if t.doubtful_line > 0 and o.header == nil then
         report.note(o, "line %d is read as data (header = true takes its numbers as the columns' names)",
-            doubtful_line)
+            t.doubtful_line)
     end
-    return { layout = layout, width = width, names = names and clean_all(names) }
+    -- data.save puts double quotes around each name that it gives an apostrophe.
+    if t.names then clean_all(t.names, t.header_has_quotes) end
+    return t
 end
 
 local function loosely(name)
@@ -133,6 +137,13 @@ local function choose_features(o, t, target, is_labels)
     return chosen
 end
 
+-- A word above numbers is a name, but above labels it may be one more label.
+local function note_doubtful_header(o, t, label_columns)
+    if o.header ~= nil or not t.names or not t.header_is_guess and label_columns < t.width then return end
+    report.note(o, "line %d is read as the header, though it may be a row of labels (header = true says "
+        .. "so, header = false reads it as data)", t.model_line)
+end
+
 ---@param o table
 ---@param file userdata
 ---@return userdata X, userdata? y, string[]? names, table? labels
@@ -147,6 +158,7 @@ function tables.csv(o, file)
     end
     if target then slots[target] = #chosen + 1 end
     local X, y, found, tallies = file:csv(o, t.layout, slots, is_labels, #chosen, target ~= nil)
+    note_doubtful_header(o, t, #categorical)
     note_tallies(o, tallies)
     if not o.categorical then return X, y, names end
     local labels = {}
