@@ -123,6 +123,7 @@ int px_lua_read_csv(lua_State *L)
         lua_pushnil(L);
     px_release(&e.env, data.target.data);
     push_findings(L, &table);
+    set_tally(L, "totals", (px_tally){data.totals_line != 0, data.totals_line});
     return 4;
 }
 

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "format/growth.h"
+#include "format/totals.h"
 
 static void number_labels(px_env *env, const px_column *column, px_csv *data)
 {
@@ -34,6 +35,7 @@ px_csv px_read_csv(px_env *env, px_table *table, size_t cols, bool has_target, p
         "a column out, categorical numbers its labels, skip passes over lines at the top";
     px_table_start(env, table);
     px_csv data = {{0, cols, NULL, true}, {0, 1, NULL, false}};
+    px_totals totals = px_totals_start(table);
     size_t rows = 0;
     for (size_t room = 0;; rows++) {
         if (data.matrix.rows == room)
@@ -41,6 +43,7 @@ px_csv px_read_csv(px_env *env, px_table *table, size_t cols, bool has_target, p
         double *row = data.matrix.data + data.matrix.rows * cols;
         if (!px_table_next(env, table, row))
             break;
+        px_totals_add(env, &totals, row);
         if (!px_share_has(share, rows))
             continue;
         data.matrix.rows++;
@@ -52,6 +55,7 @@ px_csv px_read_csv(px_env *env, px_table *table, size_t cols, bool has_target, p
             env, table->in, 0,
             "has no rows left: missing = \"drop\" dropped all %zu (ignore leaves a column of text out)",
             table->dropped.count);
+    data.totals_line = px_totals_line(&totals);
     px_require_shape(env, data.matrix.rows, cols);
     for (size_t j = 0; j < table->layout.width; j++)
         if (table->columns[j].labels && table->columns[j].slot >= 0)

@@ -8,6 +8,7 @@
 
 typedef struct {
     px_array matrix, target;
+    size_t totals_line; /* of a last row that looks like totals, or 0 */
 } px_csv;
 
 /*

@@ -12,11 +12,6 @@ static void tally(px_tally *events, size_t line)
         events->line = line;
 }
 
-static bool wants_number(const px_column *column)
-{
-    return column->slot >= 0 && !column->labels;
-}
-
 /* Fills `cells`, and returns how many the record has, not counting empty ones past the table. */
 static size_t split(px_table *t, px_span record, bool *margin_is_clear)
 {
@@ -67,7 +62,7 @@ void px_table_start(px_env *env, px_table *t)
         bool margin_is_clear;
         split(t, sample->text[i], &margin_is_clear);
         for (size_t j = 0; j < t->layout.width; j++)
-            if (wants_number(&t->columns[j]))
+            if (px_wants_number(&t->columns[j]))
                 learn_notation(&t->notation, t->cells[j].text);
     }
     px_release(env, sample);
@@ -274,11 +269,11 @@ static bool read_plain_line(const px_table *t, px_span line, double *row)
 /* Moves the input past the record, whose text stays valid until the input is used again. */
 static px_span take(px_table *t, px_record record)
 {
-    px_span text = px_record_text(t->in, record);
+    t->record = px_record_text(t->in, record);
     px_input_skip(t->in, record.end + 1);
     t->in->line += record.lines;
     t->line = record.line;
-    return text;
+    return t->record;
 }
 
 static bool find_row(px_env *env, px_table *t, double *row)

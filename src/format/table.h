@@ -17,6 +17,11 @@ typedef struct {
     px_dictionary *labels; /* if set, its value is the position of its text in here */
 } px_column;
 
+static inline bool px_wants_number(const px_column *column)
+{
+    return column->slot >= 0 && !column->labels;
+}
+
 /* How often something that the user should hear of has happened, and on which line first. */
 typedef struct {
     size_t count, line;
@@ -34,6 +39,7 @@ typedef struct {
     px_notation notation;
     px_cell *cells;
     px_tally pending;   /* `blank`, and those that no row has followed yet */
+    px_span record;     /* the last row's text, until the input is used again */
     size_t line;        /* where the last row began */
     px_tally dropped;   /* rows */
     px_tally blank;     /* empty rows between others, which may be rows of missing values */

@@ -181,6 +181,39 @@ t.test("a label or a name in single quotes is kept whole", function()
     t.equal(table.concat(labels["'+y'"], " "), "'-1' -2 '1' '=a'")
 end)
 
+t.test("a last row of totals gets a note, by its name or by its sums", function()
+    local rows = "land,a,b\nx,1.5,10\ny,2.25,20\nz,4,-5\n"
+    for _, case in ipairs {
+        { rows .. "Total,7.75,8.3\n" },
+        { rows .. '"GRAND TOTAL:",0,0\n\n# the end\n' },
+        { rows .. "Average,2.58,8.3" },
+        { rows .. "Total,0,0\n", { categorical = 1 } },
+        { rows .. "Yhteensä,7.75,25\n", { ignore = 1, target = "b" } },
+        { rows .. "Yhteensä,7.75,25\n", { ignore = 1, part = 1, parts = 2 } },
+        { rows .. ",7.75,\n", { ignore = 1, missing = "nan" } },
+        { "a,land\n1,x\n2,y\n4,z\n0,Total (net)\n", { ignore = 2 } },
+        { "a\n333.3\n333.3\n333.3\n1000\n", {} },
+    } do
+        check.read("csv", case[1], case[2] or { ignore = 1 })
+        t.contains(check.notes, "line 5 looks like a row of totals")
+    end
+end)
+
+t.test("an ordinary last row gets none", function()
+    for _, case in ipairs {
+        { "firm,a\nx,1\ny,2\nTotal Energies,9\n", { ignore = 1 } },
+        { "firm,a\nx,1\nSumatra,2\n", { ignore = 1 } },
+        { "a,grade\n1,good\n5,average\n", { categorical = 2 } },
+        { "1\n2\n3\n" },
+        { "1\n-1\n1\n1\n" },
+        { "0,0\n1,0\n0,0\n1,0\n" },
+        { "1,1\n2,1\n3,1\n6,1\n" },
+    } do
+        check.read("csv", case[1], case[2])
+        t.equal(check.notes, "", case[1])
+    end
+end)
+
 t.test("rows and line numbers hold far past the first rows, and across buffers", function()
     local lines = { "k;note;x" }
     for k = 1, 30000 do lines[k + 1] = ('%d;%s;%d'):format(k, k % 7 == 0 and '"a\r\nb"' or "c", k % 10) end

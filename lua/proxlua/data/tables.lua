@@ -115,6 +115,10 @@ local function note_tallies(o, tallies)
         local tally = tallies[note[1]]
         if tally then report.note(o, note[2], tally.count, tally.line) end
     end
+    if tallies.totals then
+        report.note(o, "line %d looks like a row of totals, but is read as a sample (remove it from the "
+            .. "file if so)", tallies.totals.line)
+    end
 end
 
 -- pandas and R write the rows' labels first, in a column without a name.
