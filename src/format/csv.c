@@ -33,6 +33,7 @@ px_csv px_read_csv(px_env *env, px_table *table, size_t cols, bool has_target, p
     table->if_text =
         "missing = \"drop\" skips such rows, missing = \"nan\" keeps them; ignore leaves "
         "a column out, categorical numbers its labels, skip passes over lines at the top";
+    table->if_text_columns = "ignore leaves them out, categorical numbers their labels";
     px_table_start(env, table);
     px_csv data = {{0, cols, NULL, true}, {0, 1, NULL, false}};
     px_totals totals = px_totals_start(table);
@@ -52,9 +53,9 @@ px_csv px_read_csv(px_env *env, px_table *table, size_t cols, bool has_target, p
     }
     if (rows == 0)
         px_input_fail(
-            env, table->in, 0,
-            "has no rows left: missing = \"drop\" dropped all %zu (ignore leaves a column of text out)",
-            table->dropped.count);
+            env, table->in, 0, "has no rows left: missing = \"drop\" dropped all %zu (%s)",
+            table->dropped.count,
+            *table->text_advice ? table->text_advice : "ignore leaves an empty column out");
     data.totals_line = px_totals_line(&totals);
     px_require_shape(env, data.matrix.rows, cols);
     for (size_t j = 0; j < table->layout.width; j++)

@@ -15,7 +15,7 @@ static const size_t MAX_LINE = 100000000;
 
 void px_input_fail(px_env *env, const px_input *in, size_t line, const char *format, ...)
 {
-    char message[640], member[sizeof(px_excerpt) + 2] = "", place[24] = "";
+    char message[768], member[sizeof(px_excerpt) + 2] = "", place[24] = "";
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);

@@ -1,5 +1,7 @@
 #include "format/layout.h"
 
+#include <stdio.h>
+
 #include "base/system.h"
 #include "format/survey.h"
 
@@ -244,4 +246,43 @@ px_layout px_find_layout(px_env *env, px_input *in, const px_layout_options *opt
     in->line = s->sample.records[start].line - 1;
     px_release(env, s);
     return layout;
+}
+
+/* Whether a message shows it as it is, and Lua takes it between double quotes. */
+static bool can_be_typed(px_span name)
+{
+    size_t length = px_span_length(name);
+    if (length == 0 || px_span_has(name, '"') || px_span_has(name, '\\'))
+        return false;
+    px_excerpt shown = px_show(name);
+    return strlen(shown.text) == length && memcmp(shown.text, name.begin, length) == 0;
+}
+
+/* Returns whether all fitted. `names` may be NULL. */
+static bool write_list(const px_span *names, size_t width, const bool *is_chosen, char *list)
+{
+    size_t length = 0;
+    for (size_t j = 0; j < width; j++) {
+        if (!is_chosen[j])
+            continue;
+        size_t room = PX_COLUMN_LIST_SIZE - length;
+        if (room < sizeof(px_excerpt)) {
+            snprintf(list + length, room, ", ...}");
+            return false;
+        }
+        const char *before = length ? ", " : "{";
+        if (names && can_be_typed(names[j]))
+            length +=
+                (size_t)snprintf(list + length, room, "%s\"%s\"", before, px_show(names[j]).text);
+        else
+            length += (size_t)snprintf(list + length, room, "%s%zu", before, j + 1);
+    }
+    snprintf(list + length, PX_COLUMN_LIST_SIZE - length, length ? "}" : "{}");
+    return true;
+}
+
+void px_list_columns(const px_layout *layout, const bool *is_chosen, char list[PX_COLUMN_LIST_SIZE])
+{
+    if (!write_list(layout->names, layout->width, is_chosen, list))
+        write_list(NULL, layout->width, is_chosen, list);
 }

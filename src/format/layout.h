@@ -32,4 +32,12 @@ typedef struct {
 /* Leaves the input at the first row of data. */
 px_layout px_find_layout(px_env *env, px_input *in, const px_layout_options *options);
 
+enum {
+    PX_COLUMN_LIST_SIZE = 320
+};
+
+/* The chosen columns as a Lua list that an option takes: by name, or by number if that is long. */
+void px_list_columns(const px_layout *layout, const bool *is_chosen,
+                     char list[PX_COLUMN_LIST_SIZE]);
+
 #endif

@@ -100,6 +100,8 @@ px_ratings px_read_ratings(px_env *env, px_table *table, const px_ratings_option
     table->if_empty = "missing = \"drop\" skips such rows";
     table->if_text = "missing = \"drop\" skips such rows, renumber = true takes ids that are text, "
                      "columns says where user, item and rating are";
+    table->if_text_columns =
+        "renumber = true takes ids that are text, columns says where user, item and rating are";
     px_table_start(env, table);
     gather(&r, table);
 

@@ -52,22 +52,6 @@ static void learn_notation(px_notation *notation, px_span text)
         *notation = (px_notation){decimal, !reads_as(text, decimal, false)};
 }
 
-void px_table_start(px_env *env, px_table *t)
-{
-    t->cells = px_alloc(env, t->layout.width, sizeof *t->cells);
-    t->notation = (px_notation){t->decimal, t->decimal != 0};
-    px_sample *sample = px_alloc(env, 1, sizeof *sample);
-    px_take_sample(env, t->in, t->layout.delimiter, sample);
-    for (size_t i = 0; i < sample->count; i++) {
-        bool margin_is_clear;
-        split(t, sample->text[i], &margin_is_clear);
-        for (size_t j = 0; j < t->layout.width; j++)
-            if (px_wants_number(&t->columns[j]))
-                learn_notation(&t->notation, t->cells[j].text);
-    }
-    px_release(env, sample);
-}
-
 static _Noreturn void refuse_cell(px_env *env, const px_table *t, size_t j, const char *fault,
                                   const char *remedy)
 {
@@ -118,7 +102,7 @@ static bool read_number(px_env *env, px_table *t, size_t j, double *x)
     return true;
 }
 
-static _Noreturn void refuse_text(px_env *env, const px_table *t, size_t j)
+static _Noreturn void refuse_text(px_env *env, const px_table *t, size_t j, const char *remedy)
 {
     px_span text = t->cells[j].text;
     if (px_span_length(text) == 0)
@@ -130,7 +114,77 @@ static _Noreturn void refuse_text(px_env *env, const px_table *t, size_t j)
         px_is_number((px_span){text.begin + is_bracketed, text.end - 1}))
         refuse_cell(env, t, j, "a percentage or an amount in accounting style",
                     "save the column as plain numbers; ignore leaves it out");
-    refuse_cell(env, t, j, "not a number", t->if_text);
+    refuse_cell(env, t, j, "not a number", remedy);
+}
+
+/* What the first rows hold in one column of numbers. */
+typedef struct {
+    size_t numbers, words;
+    size_t first_word; /* its row in the sample */
+} column_census;
+
+static column_census *count_words(px_env *env, px_table *t, const px_sample *sample)
+{
+    column_census *columns = px_alloc(env, t->layout.width, sizeof *columns);
+    for (size_t i = 0; i < sample->count; i++) {
+        bool margin_is_clear;
+        if (split(t, sample->text[i], &margin_is_clear) != t->layout.margin + t->layout.width)
+            continue;
+        for (size_t j = 0; j < t->layout.width; j++) {
+            px_span text = t->cells[j].text;
+            if (!px_wants_number(&t->columns[j]) || !px_span_length(text))
+                continue;
+            if (px_is_number(text))
+                columns[j].numbers++;
+            else if (!px_is_placeholder(text) && columns[j].words++ == 0)
+                columns[j].first_word = i;
+        }
+    }
+    return columns;
+}
+
+/*
+ * Dropping rows does not help against a column that is mostly text. Where there is one, every
+ * column with any text is named at once, so that one change of the options settles them all.
+ */
+static void check_text_columns(px_env *env, px_table *t, const px_sample *sample)
+{
+    size_t width = t->layout.width, first = width;
+    column_census *columns = count_words(env, t, sample);
+    bool *has_text = px_alloc(env, width, sizeof *has_text), margin_is_clear;
+    for (size_t j = width; j-- > 0;) {
+        has_text[j] = columns[j].words > 0;
+        first = columns[j].words > columns[j].numbers ? j : first;
+    }
+    if (first == width)
+        return;
+    char list[PX_COLUMN_LIST_SIZE];
+    px_list_columns(&t->layout, has_text, list);
+    snprintf(t->text_advice, sizeof t->text_advice, "there is text in the columns %s: %s", list,
+             t->if_text_columns);
+    if (t->missing != PX_MISSING_ERROR)
+        return;
+    size_t row = columns[first].first_word;
+    t->line = sample->records[row].line;
+    split(t, sample->text[row], &margin_is_clear);
+    refuse_text(env, t, first, t->text_advice);
+}
+
+void px_table_start(px_env *env, px_table *t)
+{
+    t->cells = px_alloc(env, t->layout.width, sizeof *t->cells);
+    t->notation = (px_notation){t->decimal, t->decimal != 0};
+    px_sample *sample = px_alloc(env, 1, sizeof *sample);
+    px_take_sample(env, t->in, t->layout.delimiter, sample);
+    for (size_t i = 0; i < sample->count; i++) {
+        bool margin_is_clear;
+        split(t, sample->text[i], &margin_is_clear);
+        for (size_t j = 0; j < t->layout.width; j++)
+            if (px_wants_number(&t->columns[j]))
+                learn_notation(&t->notation, t->cells[j].text);
+    }
+    check_text_columns(env, t, sample);
+    px_release(env, sample);
 }
 
 static void read_cells(px_env *env, px_table *t, double *row)
@@ -145,7 +199,7 @@ static void read_cells(px_env *env, px_table *t, double *row)
         if (column->labels ? !is_empty : read_number(env, t, j, x))
             continue;
         if (t->missing == PX_MISSING_ERROR)
-            refuse_text(env, t, j);
+            refuse_text(env, t, j, t->if_text);
         if (t->missing == PX_MISSING_NAN && !is_empty && !px_is_placeholder(t->cells[j].text))
             tally(&t->unread, t->line);
         *x = NAN;

@@ -35,9 +35,11 @@ typedef struct {
     px_missing missing;
     char decimal;                   /* 0: told by the cells */
     const char *if_empty, *if_text; /* what messages advise for such cells */
+    const char *if_text_columns;    /* and for whole columns of text */
 
     px_notation notation;
     px_cell *cells;
+    char text_advice[PX_COLUMN_LIST_SIZE + 160]; /* names the columns of text; "" without any */
     px_tally pending;   /* `blank`, and those that no row has followed yet */
     px_span record;     /* the last row's text, until the input is used again */
     size_t line;        /* where the last row began */

@@ -214,6 +214,27 @@ t.test("an ordinary last row gets none", function()
     end
 end)
 
+t.test("all columns of text are named at once, as a list that ignore takes", function()
+    local function advised(content, options)
+        local _, message = pcall(check.read, "csv", content, options)
+        assert(options or not message:find "drop", message)
+        t.contains(message, "categorical")
+        return message:match "text in the columns (%b{})"
+    end
+    local content = 'age,name,ticket,"a ""b""",fare\n,Ann,17,x,NA\n30,Bo,PC 5,y,2\n40,Cy,19,x,3\n'
+    t.equal(advised(content), '{"name", "ticket", 4}')
+    t.equal(advised(content, { missing = "drop" }), '{"name", "ticket", 4}')
+    t.equal(advised(content, { ignore = "name" }), '{"ticket", 4}')
+    t.fails("file:2: column 'name' is 'Ann'", check.read, "csv", content)
+    local ignore = load("return " .. advised(content))()
+    check.same(check.read("csv", content, { ignore = ignore, missing = "drop" }), "2x2: 30 2; 40 3")
+    t.equal(advised "1,a,2,b\n3,c,4,d\n", "{2, 4}")
+
+    local function wide(count) return ("a_long_name,"):rep(count) .. "y\n" .. ("x,"):rep(count) .. "1\n" end
+    t.equal(#load("return " .. advised(wide(50)))(), 50)
+    t.contains(advised(wide(500)), ", ...}")
+end)
+
 t.test("rows and line numbers hold far past the first rows, and across buffers", function()
     local lines = { "k;note;x" }
     for k = 1, 30000 do lines[k + 1] = ('%d;%s;%d'):format(k, k % 7 == 0 and '"a\r\nb"' or "c", k % 10) end
