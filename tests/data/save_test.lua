@@ -105,6 +105,36 @@ t.test("names that look like numbers stay a header", function()
     end
 end)
 
+t.test("the labels from data.csv are saved, alone or with the rest", function()
+    local content = "kind,2,a/b,x\npear,u,9,1\nfig,v,8,2\n"
+    for _, categorical in ipairs { { "kind", "2", "a/b" }, { 1, 2, 3 }, { "kind", 2, -2 } } do
+        local X, _, names, labels = check.read("csv", content, { categorical = categorical, header = true })
+        saved("alone.npz", labels)
+        saved("all.npz", { X = X, model = { names = names, labels = labels, S = sparse.eye(1) } })
+        local all = data.load(path "all.npz")
+        check.same(all.X, "2x4: 2 1 2 1; 1 2 1 2")
+        check.same(all.model.S, "1x1: 1")
+        for _, found in ipairs { data.load(path "alone.npz"), all.model.labels } do
+            for i, expected in ipairs { "fig pear", "u v", "8 9" } do
+                t.equal(table.concat(found[categorical[i]], " "), expected)
+                found[categorical[i]] = nil
+            end
+            t.equal(next(found), nil)
+        end
+        t.fails("needs .npz", saved, "labels.csv", labels)
+    end
+end)
+
+t.test("a name with a slash stays one name, and tables that cannot be kept are refused", function()
+    saved("a.npz", { ["a/b"] = 1 })
+    t.equal(data.load(path "a.npz")["a/b"], 1)
+    t.fails("both be called 'a/b'", saved, "a.npz", { ["a/b"] = 1, a = { b = 2 } })
+    t.fails("need names", saved, "a.npz", { a = { [2] = 5 } })
+    local loop = {}
+    loop.inner = loop
+    t.fails("inner holds itself", saved, "a.npz", loop)
+end)
+
 t.test("misuse is named", function()
     t.fails("must end in .npy", saved, "a.xlsx", { 1 })
     t.fails("2 names but 1 columns", saved, "a.csv", { 1 }, { names = { "a", "b" } })

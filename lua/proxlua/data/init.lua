@@ -188,8 +188,8 @@ local save = api.declare {
     name = "data.save",
     summary = "Writes a value in the format of the file's extension: .npy, .npz, .csv, .tsv, .mtx or .svm.",
     details = "A further .gz, .bz2, .xz, .zst or .zip compresses it. The file appears whole or not at all, "
-        .. "and every double reads back exactly. An .npz file takes a table of arrays, numbers and strings "
-        .. "by name, or a sparse matrix in SciPy's layout.",
+        .. "and every double reads back exactly. An .npz file takes a table of arrays, numbers, strings "
+        .. "and further tables by name, or a sparse matrix in SciPy's layout.",
     arguments = {
         { name = "path", type = "path", required = true, help = "the file" },
         { name = "value", type = "any", required = true, help = "an array, a table of them, or a result" },

@@ -2,22 +2,16 @@
 
 local base = require "proxlua.core.base"
 local collection = require "proxlua.collection"
+local nested = require "proxlua.data.nested"
 local npy = require "proxlua.data.npy"
-local options = require "proxlua.options"
 local output = require "proxlua.core.output"
 local report = require "proxlua.data.report"
 
 local npz = {}
 
-local function sorted_names(who, values)
+local function sorted_names(members)
     local names = {}
-    for name in pairs(values) do
-        if type(name) ~= "string" or not name:find "^[^%c\\]+$" or not utf8.len(name) then
-            options.fail(who, "the entries of an .npz file need names, as in {x = x}, found the key %s",
-                options.describe(name))
-        end
-        names[#names + 1] = name
-    end
+    for name in pairs(members) do names[#names + 1] = name end
     return collection.sort(names)
 end
 
@@ -26,11 +20,12 @@ end
 ---@param file userdata an open zip archive
 ---@param values table<string, any>
 function npz.write_members(who, file, values)
-    for _, name in ipairs(sorted_names(who, values)) do
-        if base.type_name(values[name]) == "sparse matrix" then
-            file:sparse_npz(name .. "/", values[name])
+    local members = nested.flatten(who, values)
+    for _, name in ipairs(sorted_names(members)) do
+        if base.type_name(members[name]) == "sparse matrix" then
+            file:sparse_npz(name .. "/", members[name])
         else
-            npy.write(who, file, name .. ".npy", name, values[name])
+            npy.write(who, file, name .. ".npy", name, members[name])
         end
     end
 end
@@ -38,7 +33,7 @@ end
 ---Writes a file that appears whole or not at all.
 ---@param who string the public function that errors name
 ---@param path string
----@param values table<string, any> arrays, numbers, booleans, strings and lists of strings
+---@param values table<string, any> arrays, numbers, booleans, strings, lists of strings and tables of those
 function npz.write(who, path, values)
     local file <close> = output.new(who)
     file:open(path, "plain", "stored")
@@ -93,7 +88,7 @@ function npz.read_members(o, file)
     if S and next(values) == nil then return S end
     if S and values.matrix ~= nil then report.fail(o, "holds a sparse matrix and a member 'matrix'") end
     if S then values.matrix = S end
-    return values
+    return nested.restore(values)
 end
 
 ---@param who string the public function that errors name

@@ -1,6 +1,7 @@
 -- data.save: a value, in the format that the file's extension names.
 
 local base = require "proxlua.core.base"
+local nested = require "proxlua.data.nested"
 local npy = require "proxlua.data.npy"
 local npz = require "proxlua.data.npz"
 local options = require "proxlua.options"
@@ -32,7 +33,7 @@ local function write_table(o, file, delimiter)
 end
 
 local function write_npz(o, file)
-    local is_named = base.type_name(o.value) == "table" and o.value[1] == nil
+    local is_named = nested.is_record(o.value) or base.type_name(o.value) == "table" and next(o.value) == nil
     if is_sparse(o.value) then return file:sparse_npz("", o.value) end
     npz.write_members(o.who, file, is_named and o.value or { arr_0 = o.value })
 end
@@ -92,6 +93,9 @@ return function(who, o)
         return
     end
     local write, packing = choose_format(o)
+    if write ~= write_npz and nested.is_record(o.value) then
+        options.fail(who, "%s: this format holds one array; a table of arrays or labels needs .npz", o.path)
+    end
     local file <close> = output.new(who)
     if packing == "zip" then
         file:open(o.path, "plain", "deflated")
