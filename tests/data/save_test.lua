@@ -135,6 +135,13 @@ t.test("a name with a slash stays one name, and tables that cannot be kept are r
     t.fails("inner holds itself", saved, "a.npz", loop)
 end)
 
+t.test("a huge sparse matrix is not spelled out as a table", function()
+    for _, name in ipairs { "huge.csv", "huge.tsv.gz" } do
+        t.fails("2000 GB for this sparse 1000000 x 1000000 matrix (.mtx", saved, name, sparse.eye(1e6))
+        t.equal(t.exists(path(name)), false)
+    end
+end)
+
 t.test("misuse is named", function()
     t.fails("must end in .npy", saved, "a.xlsx", { 1 })
     t.fails("2 names but 1 columns", saved, "a.csv", { 1 }, { names = { "a", "b" } })

@@ -16,12 +16,20 @@ local function as_array(o)
     return is_sparse(o.value) and o.value or base.to_array(o.value, o.who, "value")
 end
 
+-- So many cells take 20 GB and minutes to write, even if all are zeros.
+local MOST_SPARSE_CELLS = 1e10
+
 local function write_table(o, file, delimiter)
     local A = as_array(o)
     local rows, cols
     if base.type_name(A) == "vector" then rows, cols = #A, 1 else rows, cols = A:shape() end
     if rows == 0 or cols == 0 then
         options.fail(o.who, "a table cannot keep the empty shape %d x %d (.npy and .mtx can)", rows, cols)
+    end
+    if is_sparse(A) and rows * cols >= MOST_SPARSE_CELLS and A:nnz() < rows * cols / 100 then
+        options.fail(o.who, "%s: a table spells out every zero, which takes %.0f GB for this sparse %d x %d "
+            .. "matrix (.mtx, .npz and .svm keep only its %d entries)", o.path, rows * cols / 5e8, rows, cols,
+            A:nnz())
     end
     if o.names then
         if #o.names ~= cols then options.fail(o.who, "there are %d names but %d columns", #o.names, cols) end
