@@ -19,6 +19,16 @@ t.test("types and ranges are checked, and the error shows what was found", funct
     t.fails("b must be a vector, found a list of rows", problem.lasso, { { 1 } }, { { 1 } })
 end)
 
+t.test("a file of one column or one row serves as a vector", function()
+    local A = matrix.eye(2)
+    for _, content in ipairs { "y\n3\n4\n", "3,4\n" } do
+        local b = data.csv(t.write("b.csv", content))
+        t.equal(problem.least_squares(A, b):objective { 0, 0 }, (9 + 16) / 4)
+        t.equal(prox.l1(b):value { 1, -1 }, 7)
+    end
+    t.fails("b must be a vector, found matrix", problem.least_squares, A, A)
+end)
+
 t.test("an error points at the user's line", function()
     t.fails("options_test.lua:", function() prox.l1(-1) end)
 end)

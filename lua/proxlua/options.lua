@@ -144,8 +144,15 @@ define("choice", "one of", function(value, option)
         if text == choice then return text end
     end
 end)
+-- A file of one column, or of one row, is read as a matrix. It serves where no matrix is wanted.
+local function as_vector(value, option)
+    local takes_matrix = option.type:find "matrix" or option.type:find "data"
+    if type_name(value) ~= "matrix" or takes_matrix then return value end
+    local rows, cols = value:shape()
+    return (rows == 1 or cols == 1) and value:flatten() or value
+end
 define("vector", "a vector", function(value, option, who)
-    local x = named(array(value, option, who), "vector")
+    local x = named(array(as_vector(value, option), option, who), "vector")
     local inside = x and option.range and interval(option.range)
     for i = 1, inside and #x or 0 do
         if not inside(x[i]) then refuse_range(who, ("%s[%d]"):format(option.name, i), option.range, x[i]) end
