@@ -9,7 +9,10 @@ typedef struct {
     const double *labels; /* of each class, rising */
 } px_classes;
 
-/* Of `rows` > 0 finite labels. Writes the class of each, from 0, to `numbers`. */
+/*
+ * Of `rows` > 0 finite labels. Writes the class of each, from 0, to `numbers`. Fails where there
+ * are too many classes to fit.
+ */
 px_classes px_number_classes(px_env *env, const double *labels, size_t rows, double *numbers);
 
 #endif

@@ -164,3 +164,12 @@ t.test("the test problems have their published minima and starting values", func
         t.near(p:eval(p.x0), case[2], 0, name)
     end
 end)
+
+t.test("measurements given as labels are refused, and many true classes are not", function()
+    local function labels(rows, classes) return vector.new(rows, function(i) return i % classes end) end
+    for _, model in ipairs { problem.multinomial, problem.classifier } do
+        t.fails("20000 different values", model, matrix.ones(20000, 1), labels(20000, 20000))
+        t.fails("problem.least_squares", model, matrix.ones(300000, 1), labels(300000, 100000))
+    end
+    t.equal(#problem.multinomial(matrix.ones(36000, 1), labels(36000, 12000)).x0, 12000)
+end)
