@@ -1,30 +1,6 @@
 /* Declarations travel from C to Lua, and checked arguments travel back. */
 #include "bind/bind.h"
 
-void px_lua_set_number(lua_State *L, const char *key, double value)
-{
-    lua_pushnumber(L, value);
-    lua_setfield(L, -2, key);
-}
-
-void px_lua_set_integer(lua_State *L, const char *key, lua_Integer value)
-{
-    lua_pushinteger(L, value);
-    lua_setfield(L, -2, key);
-}
-
-void px_lua_set_boolean(lua_State *L, const char *key, bool value)
-{
-    lua_pushboolean(L, value);
-    lua_setfield(L, -2, key);
-}
-
-void px_lua_set_text(lua_State *L, const char *key, const char *value)
-{
-    lua_pushstring(L, value);
-    lua_setfield(L, -2, key);
-}
-
 static void set_options(lua_State *L, const char *key, const px_option *options)
 {
     lua_newtable(L);

@@ -8,8 +8,6 @@
 
 #include "bind/modules.h"
 
-static const char WRITE_WATCHER[] = "proxlua.write_watcher";
-
 /* Pushes the __trace of the table at `index` or, in a plain list, that of an entry. */
 static bool push_tracer(lua_State *L, int index, int depth)
 {
@@ -71,24 +69,6 @@ static int traceable(lua_State *L)
     return 1;
 }
 
-/* watch_writes(f): from now on f(array) runs before any array changes. */
-static int watch_writes(lua_State *L)
-{
-    lua_settop(L, 1);
-    lua_rawsetp(L, LUA_REGISTRYINDEX, WRITE_WATCHER);
-    return 0;
-}
-
-void px_lua_before_write(lua_State *L, int index)
-{
-    if (lua_rawgetp(L, LUA_REGISTRYINDEX, WRITE_WATCHER) == LUA_TNIL) {
-        lua_pop(L, 1);
-        return;
-    }
-    lua_pushvalue(L, index);
-    lua_call(L, 1, 0);
-}
-
 /*
  * __index of a vector, with the methods as its upvalue. One past the end is nil, which is what
  * ends ipairs.
@@ -118,7 +98,7 @@ static void add_operations(lua_State *L, const px_operation *list)
 int px_open_array(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"traceable", traceable}, {"watch_writes", watch_writes}, {0}};
+        {"traceable", traceable}, {"watch_writes", px_lua_watch_writes}, {0}};
     static const px_operation *const lists[] = {
         px_access_operations, px_decompose_operations, px_algebra_operations,
         px_create_operations, px_entrywise_operations, px_random_operations,

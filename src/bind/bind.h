@@ -76,6 +76,8 @@ void px_lua_push_declaration(lua_State *L, const px_declaration *declaration);
 px_args px_lua_read_args(px_lua_env *e, int index);
 void px_lua_push_value(px_lua_env *e, const px_value *value);
 
+/* Fields of the table on top of the stack: fields.c */
+
 void px_lua_set_number(lua_State *L, const char *key, double value);
 void px_lua_set_integer(lua_State *L, const char *key, lua_Integer value);
 void px_lua_set_boolean(lua_State *L, const char *key, bool value);

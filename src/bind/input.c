@@ -10,40 +10,10 @@
 #include "format/npy.h"
 #include "format/scipy.h"
 
-#define INPUT "proxlua.input"
-
-px_input *px_lua_check_input(lua_State *L, px_lua_env *e)
-{
-    px_input *in = luaL_checkudata(L, 1, INPUT);
-    luaL_argcheck(L, in->layers.top, 1, "the file is closed");
-    px_lua_file_env(e, L, 1)->subject = in->path;
-    return in;
-}
-
-lua_Integer px_lua_integer_option(lua_State *L, const char *key, lua_Integer fallback)
-{
-    lua_Integer value = lua_getfield(L, 2, key) == LUA_TNIL ? fallback : lua_tointeger(L, -1);
-    lua_pop(L, 1);
-    return value;
-}
-
-const char *px_lua_text_option(lua_State *L, const char *key, const char *fallback)
-{
-    const char *text = lua_getfield(L, 2, key) == LUA_TSTRING ? lua_tostring(L, -1) : fallback;
-    lua_pop(L, 1); /* the table keeps the string alive */
-    return text;
-}
-
-px_share px_lua_share_option(lua_State *L)
-{
-    return (px_share){(size_t)px_lua_integer_option(L, "part", 1) - 1,
-                      (size_t)px_lua_integer_option(L, "parts", 1)};
-}
-
 /* The name of the current file of an archive, and whether the input is an archive. */
 static int member(lua_State *L)
 {
-    const px_input *in = luaL_checkudata(L, 1, INPUT);
+    const px_input *in = luaL_checkudata(L, 1, PX_LUA_INPUT);
     lua_pushstring(L, in->member);
     lua_pushboolean(L, in->archive != NULL);
     return 2;
@@ -198,7 +168,7 @@ static bool is_memory_error(lua_State *L, int index)
 /* As __close, this gets the error that ends the reading. Lua's own names no file, so add that. */
 static int close_input(lua_State *L)
 {
-    px_input *in = luaL_checkudata(L, 1, INPUT);
+    px_input *in = luaL_checkudata(L, 1, PX_LUA_INPUT);
     char path[sizeof in->path];
     memcpy(path, in->path, sizeof path);
     px_input_close(in);
@@ -212,7 +182,7 @@ static int close_input(lua_State *L)
 /* open(options, path) */
 static int open_input(lua_State *L)
 {
-    px_input *in = luaL_checkudata(L, 1, INPUT);
+    px_input *in = luaL_checkudata(L, 1, PX_LUA_INPUT);
     const char *path = luaL_checkstring(L, 3);
     px_input_options options = {(double)px_lua_integer_option(L, "max_bytes", 0),
                                 (size_t)px_lua_integer_option(L, "max_line", 0),
@@ -242,7 +212,7 @@ static int new_input(lua_State *L)
         {"ratings", px_lua_read_ratings},
         {0},
     };
-    px_lua_new_file(L, INPUT, sizeof(px_input), methods, close_input);
+    px_lua_new_file(L, PX_LUA_INPUT, sizeof(px_input), methods, close_input);
     return 1;
 }
 

@@ -5,6 +5,10 @@
 #include "bind/bind.h"
 #include "format/input.h"
 
+#define PX_LUA_INPUT "proxlua.input"
+
+/* Arguments: input_args.c */
+
 /* Also pushes a keep, and sets up *e. */
 px_input *px_lua_check_input(lua_State *L, px_lua_env *e);
 
