@@ -104,6 +104,22 @@ t.test("an error is blamed on differentiation only where f runs on plain numbers
     end, { 1 })
 end)
 
+t.test("the blame follows from what f does, however its error is worded", function()
+    local function is_blamed(f)
+        local ok, fault = pcall(eval, f, { 1 })
+        assert(not ok)
+        return fault:find "f is being differentiated" ~= nil
+    end
+    t.equal(is_blamed(function(x) return assert(tonumber(x[1]), "keine Zahl") end), true)
+    t.equal(is_blamed(function() error "a traced number value" end), false)
+    t.equal(is_blamed(function(x) return x:cummin():sum() end), false, "it has its own advice")
+    local calls = 0
+    t.equal(is_blamed(function(x)
+        calls = calls + 1
+        return calls == 1 and error "found nil, this once" or x[1]
+    end), false)
+end)
+
 t.test("== against a plain number never picks the wrong branch unseen", function()
     local p = problem.new { x0 = { 1 }, f = function(x) return x[1] == 0 and 1 or math.sin(x[1]) / x[1] end }
     t.close(select(2, p:eval { 2 }), { math.cos(2) / 2 - math.sin(2) / 4 }, 1e-15)

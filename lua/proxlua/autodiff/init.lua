@@ -2,6 +2,7 @@
 
 local base = require "proxlua.core.base"
 local core = require "proxlua.core.array"
+local interrupt = require "proxlua.core.interrupt"
 local operations = require "proxlua.autodiff.operations"
 local options = require "proxlua.options"
 local scalar = require "proxlua.autodiff.scalar"
@@ -72,24 +73,21 @@ local ADVICE = "\n(f is being differentiated, and this line cannot take a value 
     .. "tonumber, math.type or a table's key. Use arithmetic, math.* or array methods; or "
     .. "problem.untraced(v) where no derivative is wanted, as in printing.)"
 
-local function has_any(line, patterns)
-    for _, pattern in ipairs(patterns) do
-        if line:find(pattern) then return true end
-    end
-end
-
-local function blames_trace(line, f, x)
-    if has_any(line, { "got traced", "found traced", "a traced %a+ value" }) then return true end
-    -- tonumber, math.type and a table's lookup give nil for a traced number, which fails only later.
-    return has_any(line, { "a nil value", "found nil", "got nil", "%(table%)" }) and pcall(f, x:copy())
+-- Whether f fails at x only while it is traced. The second traced call rules out an error that came
+-- by chance, or from something that f counts.
+local function fails_only_traced(f, x)
+    if interrupt.pending() or not pcall(f, x:copy()) then return false end
+    local again <close> = tape.open()
+    return not pcall(f, again:record(x:copy())) and not again.refused
 end
 
 -- Lua's own functions, and ours outside the arrays, refuse a traced value without saying why.
 local Advisor = {}
 
 function Advisor:__close(fault)
-    local line = type(fault) == "string" and fault:match "^[^\n]*" or ""
-    if blames_trace(line, self.f, self.x) then error(line .. ADVICE, 0) end
+    if type(fault) == "string" and fails_only_traced(self.f, self.x) then
+        error(fault:match "^[^\n]*" .. ADVICE, 0)
+    end
 end
 
 local function refuse_result(result)

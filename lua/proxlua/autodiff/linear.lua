@@ -3,7 +3,7 @@
 
 local base = require "proxlua.core.base"
 local core = require "proxlua.core.array"
-local fail = require "proxlua.options".fail
+local fail = require "proxlua.autodiff.tape".refuse
 local range = require "proxlua.array.derived"["vector.range"]
 local size = require "proxlua.autodiff.tape".size
 

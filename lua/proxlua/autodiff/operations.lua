@@ -3,12 +3,11 @@
 local base = require "proxlua.core.base"
 local core = require "proxlua.core.array"
 local entrywise = require "proxlua.autodiff.entrywise"
-local fail = require "proxlua.options".fail
 local linear = require "proxlua.autodiff.linear"
 local scalar = require "proxlua.autodiff.scalar"
 local tape = require "proxlua.autodiff.tape"
 
-local is_traced, plain, kind = tape.is_traced, tape.plain, base.type_name
+local fail, is_traced, plain, kind = tape.refuse, tape.is_traced, tape.plain, base.type_name
 local pack, unpack = table.pack, table.unpack
 
 local operations = {}

@@ -6,6 +6,7 @@
 
 local base = require "proxlua.core.base"
 local core = require "proxlua.core.array"
+local options = require "proxlua.options"
 
 local zeros = core["vector.zeros"]
 
@@ -18,6 +19,7 @@ local NOT_ROUND = math.pi
 
 ---@class Tape
 ---@field saw_round boolean whether a traced number had a value that a script might test with ==
+---@field refused boolean? whether tape.refuse was called
 local Tape = {}
 Tape.__index = Tape
 
@@ -47,6 +49,14 @@ end
 ---@return any
 function tape.plain(value)
     return is_class[getmetatable(value)] and value._value or value
+end
+
+---Raises an error that already says what cannot be differentiated, and so needs no further advice.
+---@param who string
+---@param format string
+function tape.refuse(who, format, ...)
+    if tape.current then tape.current.refused = true end
+    options.fail(who, format, ...)
 end
 
 local held = {}
