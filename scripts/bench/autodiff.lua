@@ -44,6 +44,23 @@ local function factorisation(m, n, rank)
     }
 end
 
+-- With so few points, the cost is that of recording each operation, not of the arithmetic.
+local function curve_fit(m)
+    local t = vector.linspace(0, 1, m)
+    local y = 2 * (1 - (-t):exp())
+    return {
+        name = ("curve fit, %d points"):format(m),
+        n = 2,
+        f = function(x) return ((x[1] * (1 - (-x[2] * t):exp()) - y) ^ 2):sum() / 2 end,
+        fg = function(x)
+            local decay = (-x[2] * t):exp()
+            local rise = 1 - decay
+            local r = x[1] * rise - y
+            return r:dot(r) / 2, vector { r:dot(rise), x[1] * r:dot(t:mul(decay)) }
+        end,
+    }
+end
+
 local function rosenbrock(n)
     return {
         name = ("Rosenbrock in a loop, %d variables"):format(n),
@@ -66,7 +83,8 @@ local function rosenbrock(n)
 end
 
 local rows = { { "objective", "fg", "f alone", "ratio" } }
-for _, case in ipairs { logistic(), factorisation(400, 600, 20), rosenbrock(1000) } do
+local cases = { logistic(), factorisation(400, 600, 20), curve_fit(10000), curve_fit(14), rosenbrock(1000) }
+for _, case in ipairs(cases) do
     local x = rng:normal(case.n) / 10
     local by_hand, automatic = problem.new { x0 = x, fg = case.fg }, problem.new { x0 = x, f = case.f }
     local expected, found = select(2, by_hand:eval(x)), select(2, automatic:eval(x))
