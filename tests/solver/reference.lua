@@ -1,4 +1,9 @@
--- Objective, residual and step at some iterations k, from an independent NumPy implementation.
+-- Objective, residual and step at some iterations k, with step0 = 1, rounded to ten digits.
+--
+-- `mushrooms` and `cauchy` come from a NumPy implementation of the same step rules, which shares no code
+-- with proxlua and is not in this repository. It is not the methods' authors' code, so agreement shows that
+-- we compute the formulas that docs/methods.md names, not that their programs do. reference_test.lua
+-- builds both problems. Never regenerate these numbers with proxlua.
 
 return {
     mushrooms = {
