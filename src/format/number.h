@@ -1,4 +1,8 @@
-/* Doubles as text and back: exact, and the same in every locale. */
+/*
+ * Doubles as text and back: exact, and the same in every locale. Parsing is most of the cost of
+ * reading a file, and glibc's strtod is several times slower, so it gets only the hard cases.
+ * fast_float is as fast as this, but would make the build need a C++ compiler.
+ */
 #ifndef PX_FORMAT_NUMBER_H
 #define PX_FORMAT_NUMBER_H
 
