@@ -8,17 +8,25 @@ local t = require "support.t"
 local LIMITS = { v = "VmSize", d = "VmData" }
 
 local function run(prefix, code)
-    return (shell.capture(("cd %s && %s OPENBLAS_NUM_THREADS=1 %s --threads 1 -e %s 2>&1"):format(
-        shell.quote(t.scratch), prefix, shell.quote(t.binary), shell.quote(code))))
+    return (shell.capture(("cd %s && %s %s %s --threads 1 -e %s 2>&1"):format(shell.quote(t.scratch), prefix,
+        "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1", shell.quote(t.binary), shell.quote(code))))
+end
+
+local IDLE = run("", 'io.write(io.open("/proc/self/status"):read "a")')
+
+local function idle_kilobytes(flag) return tonumber(IDLE:match(LIMITS[flag] .. ":%s*(%d+) kB")) end
+
+local function test(name, body)
+    t.test(name, function()
+        if idle_kilobytes "v" > 1e9 then t.skip "the sanitizer needs more addresses than any limit" end
+        body()
+    end)
 end
 
 -- What `code` prints when it has so many megabytes beyond those of an idle shell.
 local function with_room(megabytes, code, flag)
     flag = flag or "v"
-    local status = run("", 'io.write(io.open("/proc/self/status"):read "a")')
-    local idle = tonumber(status:match(LIMITS[flag] .. ":%s*(%d+) kB"))
-    if idle > 1e9 then t.skip "the sanitizer needs more addresses than any limit" end
-    return run(("ulimit -%s %d &&"):format(flag, idle + megabytes * 1e6 // 1024), code)
+    return run(("ulimit -%s %d &&"):format(flag, idle_kilobytes(flag) + megabytes * 1e6 // 1024), code)
 end
 
 local function sum_of(name, options)
@@ -61,8 +69,7 @@ for _, case in ipairs {
     { "ones.npy.gz", function() return packed(files.npy("|u1", "(5000000,)", ("\1"):rep(5e6))) end, 5e6 },
 } do
     local name, code = case[1], sum_of(case[1], case[4])
-    t.test(name .. " is read with a quarter to spare, and refused by name in half its size", function()
-        with_room(50, "") -- skips before the file is made
+    test(name .. " is read with a quarter to spare, and refused by name in half its size", function()
         local path = t.write(name, case[2]())
         local output = with_room(50, code)
         t.equal(tonumber(output), case[3], output)
@@ -71,12 +78,12 @@ for _, case in ipairs {
     end)
 end
 
-t.test("a guess at the size leaves room for what comes after", function()
+test("a guess at the size leaves room for what comes after", function()
     t.write("a.csv.gz", packed(ONES) .. packed(DIGITS))
     t.equal(with_room(100, "local X = data.csv 'a.csv.gz' print(#vector.zeros(1e7))"), "10000000\n")
 end)
 
-t.test("a large refusal says how much the whole file needs, under either limit", function()
+test("a large refusal says how much the whole file needs, under either limit", function()
     t.write("large.csv.gz", packed(ONES):rep(40))
     for flag in pairs(LIMITS) do
         local output = with_room(20, sum_of "large.csv.gz", flag)
@@ -85,12 +92,12 @@ t.test("a large refusal says how much the whole file needs, under either limit",
     end
 end)
 
-t.test("rows that are dropped need no room", function()
+test("rows that are dropped need no room", function()
     t.write("gaps.csv", (ONES .. ("1\n"):rep(100000)))
     t.contains(with_room(30, sum_of("gaps.csv", "{missing = 'drop'}")), "\n500000.0\n")
 end)
 
-t.test("files of entries are refused by name too", function()
+test("files of entries are refused by name too", function()
     local banner = "%%MatrixMarket matrix coordinate pattern general\n9 9 2000000\n"
     t.write("a.mtx", banner .. ("1 1\n"):rep(2e6))
     t.write("a.dat", ("1::1::1\n"):rep(2e6))
