@@ -216,19 +216,15 @@ static bool open_again(const px_input *in, px_layers *layers)
            px_push_text(layers, in->encoding[0] ? in->encoding : NULL);
 }
 
-/* Leaves the last byte unread, since a line is counted by its last byte and the newline. */
+/* Leaves the last byte unread, since the byte before a newline tells whether its line is empty. */
 static void count_held(px_stream *s, px_text_counts *counts)
 {
-    const char *text = s->buffer + s->at;
-    size_t pairs = px_stream_held(s) - 1, lines = 0, colons = 0;
-#pragma omp simd reduction(+ : lines, colons)
-    for (size_t i = 0; i < pairs; i++) {
-        lines += (size_t)(text[i] != '\n') & (size_t)(text[i + 1] == '\n');
-        colons += text[i] == ':';
-    }
-    counts->lines += lines;
-    counts->colons += colons;
-    s->at += pairs;
+    const char *first = s->buffer + s->at, *last = s->buffer + s->end - 1;
+    for (const char *p = first; (p = memchr(p + 1, '\n', (size_t)(last - p)));)
+        counts->lines += p[-1] != '\n';
+    for (const char *p = first; (p = memchr(p, ':', (size_t)(last - p))); p++)
+        counts->colons++;
+    s->at = s->end - 1;
 }
 
 /* A fault only ends the count: the reader will meet it too, and knows its line. */

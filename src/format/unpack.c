@@ -26,8 +26,9 @@ static bool has_magic(const px_stream *s, size_t offset, const char *magic)
 
 static bool damaged(px_stream *s, const char *detail)
 {
-    return px_layers_fault(s->layers, "is damaged or cut short (%s)",
-                           detail ? detail : "it cannot be unpacked");
+    detail = detail ? detail : "it cannot be unpacked";
+    int length = (int)strcspn(detail, "\n"); /* some of libarchive's messages end in a newline */
+    return px_layers_fault(s->layers, "is damaged or cut short (%.*s)", length, detail);
 }
 
 static bool out_of_memory(px_layers *layers)
@@ -284,17 +285,18 @@ double px_unpacked_size(const char *path, double limit)
     return size;
 }
 
-/* libarchive only warns of a name that is not UTF-8. It keeps its bytes, or in a zip file none. */
+/*
+ * libarchive only warns of a name that is not UTF-8. In a tar file it keeps the bytes, and in a zip
+ * file it gives no name. A zip file's other warnings are of headers that disagree, which is damage.
+ */
 static int read_header(px_stream *archive, struct archive_entry **entry, const char **name)
 {
     locale_t users = px_use_utf8_names();
     int status = archive_read_next_header(archive->state, entry);
-    *name = NULL;
-    if (status == ARCHIVE_OK || status == ARCHIVE_WARN) {
-        const char *given = archive_entry_pathname(*entry);
-        *name = given || errno == ENOMEM ? given : "unnamed";
-    }
+    *name = status == ARCHIVE_OK || status == ARCHIVE_WARN ? archive_entry_pathname(*entry) : NULL;
     uselocale(users);
+    if (status == ARCHIVE_WARN && archive_format(archive->state) == ARCHIVE_FORMAT_ZIP)
+        *name = *name || errno == ENOMEM ? NULL : "unnamed";
     return status;
 }
 

@@ -128,6 +128,7 @@ check.refuses("csv", {
     { "a member of a plain file", "1\n", { "not an archive" }, { member = "a.csv" } },
     { "an empty archive", files.zip {}, { "empty archive" } },
     { "a wrong checksum in a zip archive", (ONE:gsub("0,4", "0,5")), { "damaged" } },
+    { "a zip archive whose two headers disagree", changed(ONE, 19), { "damaged", "Inconsistent" } },
     { "half a zip archive", ONE:sub(1, 45), { "cut short" } },
     { "an encrypted member", files.zip { { "a", "1\n", flags = 1 } }, { "encrypted" } },
     { "a member that claims gigabytes", files.zip { { "a", "1\n", size = 4000000000 } }, { "max_bytes" } },
