@@ -1,22 +1,25 @@
 #include "format/entries.h"
 
+#include "format/growth.h"
+
 static const double FREE_DIMENSION = 5e7, DIMENSION_PER_ENTRY = 100;
 
-static void *resize(px_env *env, void *block, size_t room, size_t new_room, size_t size)
+void px_entries_reserve(px_env *env, px_entries *entries, size_t room)
 {
-    return px_grow(env, block, &room, new_room, size);
+    entries->value = px_resize(env, entries->value, entries->count, room, sizeof(double));
+    entries->row = px_resize(env, entries->row, entries->count, room, sizeof(int32_t));
+    entries->col = px_resize(env, entries->col, entries->count, room, sizeof(int32_t));
+    entries->room = room;
 }
 
-void px_entries_add(px_env *env, const px_input *in, px_entries *entries, size_t row, size_t col,
+void px_entries_add(px_env *env, px_input *in, px_entries *entries, size_t row, size_t col,
                     double value)
 {
-    size_t e = entries->count++, room = entries->room;
-    if (e == room) {
-        entries->value =
-            px_input_grow(env, in, entries->value, &entries->room, e + 1, sizeof(double));
-        entries->row = resize(env, entries->row, room, entries->room, sizeof(int32_t));
-        entries->col = resize(env, entries->col, room, entries->room, sizeof(int32_t));
+    if (entries->count == entries->room) {
+        px_growth growth = {2 * sizeof(int32_t) + sizeof(double), entries->is_mirrored ? 2 : 1};
+        px_entries_reserve(env, entries, px_next_capacity(env, in, entries->count + 1, growth));
     }
+    size_t e = entries->count++;
     entries->row[e] = (int32_t)row;
     entries->col[e] = (int32_t)col;
     entries->value[e] = value;

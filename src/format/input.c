@@ -4,8 +4,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "base/memory.h"
 #include "base/system.h"
+#include "format/foreign.h"
 
 static const double MAX_FILE = 1e12;
 /* Any file may unpack to the first; beyond it, to so many times its own size. */
@@ -15,7 +15,7 @@ static const size_t MAX_LINE = 100000000;
 
 void px_input_fail(px_env *env, const px_input *in, size_t line, const char *format, ...)
 {
-    char message[640], member[sizeof(px_excerpt) + 2] = "", place[24] = "";
+    char message[768], member[sizeof(px_excerpt) + 2] = "", place[24] = "";
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
@@ -62,7 +62,7 @@ px_excerpt px_show(px_span span)
     return shown;
 }
 
-static double fraction_read(const px_input *in)
+double px_input_fraction(const px_input *in)
 {
     const px_stream *file = in->layers.file;
     if (!file || file->size <= 0)
@@ -82,7 +82,7 @@ static size_t line_at(const px_input *in, size_t offset)
 
 static void check(px_env *env, const px_input *in, bool ok)
 {
-    px_poll(env, fraction_read(in));
+    px_poll(env, px_input_fraction(in));
     bool has_line = in->is_text && in->layers.fault_is_in_text;
     if (!ok)
         px_input_fail(env, in, has_line ? line_at(in, px_stream_held(in->layers.top)) : 0, "%s",
@@ -106,7 +106,8 @@ void px_input_open(px_env *env, px_input *in, const char *path, const px_input_o
 
 void px_input_next_member(px_env *env, px_input *in)
 {
-    in->is_text = false;
+    in->members_seen++;
+    in->is_text = in->is_counted = false;
     in->line = 0;
     check(env, in, px_next_member(in->archive, &in->member));
     if (in->member)
@@ -123,7 +124,7 @@ void px_input_close(px_input *in)
 static bool is_within_limit(px_input *in)
 {
     double unpacked = (double)in->layers.top->produced,
-           packed = fraction_read(in) * (double)in->layers.file->size;
+           packed = px_input_fraction(in) * (double)in->layers.file->size;
     if (in->is_measured || packed <= 0 || unpacked < fmax(MEASURED_FROM, MAX_RATIO * packed))
         return true;
     in->is_measured = true;
@@ -152,44 +153,22 @@ int64_t px_input_left(const px_input *in)
     return s->size < 0 ? -1 : s->size - (int64_t)(s->produced - px_stream_held(s));
 }
 
-/* Files that are often taken for tables, or arrive in place of one. */
-static void refuse_strangers(px_env *env, px_input *in)
+static void refuse_foreign(px_env *env, px_input *in)
 {
-    static const struct {
-        const char *start, *verdict;
-    } strangers[] = {
-        {"<!doctype", "is an HTML or XML page, not a data file"},
-        {"<html", "is an HTML or XML page, not a data file"},
-        {"<?xml", "is an HTML or XML page, not a data file"},
-        {"version https://git-lfs", "only points at the data (git lfs pull fetches them)"},
-        {"\xd0\xcf\x11\xe0", "is a spreadsheet or another office document: save it as CSV"},
-        {"par1\x15", "is a Parquet file: save it as CSV or .npy"},
-        {"\x89hdf", "is an HDF5 file: save it as CSV or .npy"},
-        {"matlab 5.0 mat", "is a MATLAB file: save it as CSV or MatrixMarket"},
-        {"matlab 7.3 mat", "is a MATLAB file: save it as CSV or MatrixMarket"},
-        {"7z\xbc\xaf", "is a 7z archive: unpack it first"},
-        {"rar!\x1a", "is a RAR archive: unpack it first"},
-        {"\x93numpy", "is a NumPy file (data.npy reads it)"},
-    };
-    px_span text = px_input_peek(env, in, 64);
-    if (px_span_length(text) == 0)
-        px_input_fail(env, in, 0, "is empty");
-    while (text.begin < text.end && (px_is_blank(*text.begin) || *text.begin == '\n'))
-        text.begin++;
-    for (size_t i = 0; i < PX_COUNT(strangers); i++)
-        if (px_span_length(text) >= strlen(strangers[i].start) &&
-            px_starts_with_word(text.begin, strangers[i].start))
-            px_input_fail(env, in, 0, "%s", strangers[i].verdict);
+    px_span start = px_input_peek(env, in, PX_FOREIGN_BYTES);
+    const char *verdict = px_span_length(start) ? px_foreign_verdict(start) : "is empty";
+    if (verdict)
+        px_input_fail(env, in, 0, "%s", verdict);
 }
 
 void px_input_as_text(px_env *env, px_input *in)
 {
     if (in->is_text)
         return;
-    refuse_strangers(env, in);
+    refuse_foreign(env, in);
     check(env, in, px_push_text(&in->layers, in->encoding[0] ? in->encoding : NULL));
     in->is_text = true;
-    refuse_strangers(env, in); /* now without a byte-order mark */
+    refuse_foreign(env, in); /* now without a byte-order mark */
 }
 
 ptrdiff_t px_input_line_end(px_env *env, px_input *in, size_t from)
@@ -222,14 +201,43 @@ bool px_input_line(px_env *env, px_input *in, px_span *line)
     return true;
 }
 
-void *px_input_grow(px_env *env, const px_input *in, void *block, size_t *capacity, size_t needed,
-                    size_t size)
+/* Builds the same layers as the input has, up to its text. */
+static bool open_again(const px_input *in, px_layers *layers)
 {
-    if (block && needed <= *capacity)
-        return block;
-    double fraction = fraction_read(in), wanted = (double)needed;
-    /* The first megabyte says too little, and a guess must not be what exhausts the memory. */
-    if (needed * size > 1000000 && fraction > 0)
-        wanted = fmax(wanted, fmin(1.25 * wanted / fraction, px_available_memory() / 4 / size));
-    return px_grow(env, block, capacity, (size_t)wanted, size);
+    px_stream *archive = NULL;
+    if (in->layers.file->size < 0 || !px_push_file(layers, in->path) ||
+        !px_push_decompression(layers) || !px_push_archive(layers, &archive))
+        return false;
+    const char *name;
+    for (size_t i = 0; archive && i < in->members_seen; i++)
+        if (!px_next_member(archive, &name) || !name)
+            return false;
+    return px_push_decompression(layers) &&
+           px_push_text(layers, in->encoding[0] ? in->encoding : NULL);
+}
+
+/* Leaves the last byte unread, since the byte before a newline tells whether its line is empty. */
+static void count_held(px_stream *s, px_text_counts *counts)
+{
+    const char *first = s->buffer + s->at, *last = s->buffer + s->end - 1;
+    for (const char *p = first; (p = memchr(p + 1, '\n', (size_t)(last - p)));)
+        counts->lines += p[-1] != '\n';
+    for (const char *p = first; (p = memchr(p, ':', (size_t)(last - p))); p++)
+        counts->colons++;
+    s->at = s->end - 1;
+}
+
+/* A fault only ends the count: the reader will meet it too, and knows its line. */
+px_text_counts px_input_counts(px_input *in)
+{
+    if (in->is_counted)
+        return in->counts;
+    in->is_counted = true;
+    in->counts = (px_text_counts){0};
+    px_layers layers = {.max_bytes = in->layers.max_bytes};
+    if (open_again(in, &layers))
+        while (!px_interrupted && px_stream_fill(layers.top, 2) && px_stream_held(layers.top) > 1)
+            count_held(layers.top, &in->counts);
+    px_layers_pop_to(&layers, NULL);
+    return in->counts;
 }

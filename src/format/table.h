@@ -17,6 +17,11 @@ typedef struct {
     px_dictionary *labels; /* if set, its value is the position of its text in here */
 } px_column;
 
+static inline bool px_wants_number(const px_column *column)
+{
+    return column->slot >= 0 && !column->labels;
+}
+
 /* How often something that the user should hear of has happened, and on which line first. */
 typedef struct {
     size_t count, line;
@@ -30,10 +35,13 @@ typedef struct {
     px_missing missing;
     char decimal;                   /* 0: told by the cells */
     const char *if_empty, *if_text; /* what messages advise for such cells */
+    const char *if_text_columns;    /* and for whole columns of text */
 
     px_notation notation;
     px_cell *cells;
+    char text_advice[PX_COLUMN_LIST_SIZE + 160]; /* names the columns of text; "" without any */
     px_tally pending;   /* `blank`, and those that no row has followed yet */
+    px_span record;     /* the last row's text, until the input is used again */
     size_t line;        /* where the last row began */
     px_tally dropped;   /* rows */
     px_tally blank;     /* empty rows between others, which may be rows of missing values */

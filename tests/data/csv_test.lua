@@ -93,6 +93,14 @@ check.accepts("csv", {
     { "years as data, and says so", "land,2019,2020\nx,5,3\n", "2x2: 2019 2020; 5 3", { ignore = 1 },
         note = "header" },
     { "the rows' labels by columns", ",a\n7,1\n", "1x2: 7 1", { columns = { 1, 2 } } },
+    { "past a first row of labels, and says so", "cat\ndog\ncat\n", "2x1: 2; 1", { categorical = 1 },
+        note = "line 1 is read as the header" },
+    { "past a first row of labels beside ignored ones, and says so", "p,x\ne,y\np,x\n", "2x1: 1; 2",
+        { categorical = 1, ignore = 2 }, note = "header = false" },
+    { "past a first label above numbered ones, and says so", "many\n10\n9\n", "2x1: 2; 1",
+        { categorical = 1 }, note = "header = false" },
+    { "labels alone by header", "cat\ndog\ncat\n", "3x1: 1; 2; 1", { categorical = 1, header = false } },
+    { "labels alone by their column's name", "pet\ndog\ncat\n", "2x1: 2; 1", { categorical = "pet" } },
     { "a named encoding", "\x82\xa0,b\n1,2\n", "1x1: 1", { encoding = "shift_jis", columns = "あ" } },
 })
 
@@ -140,6 +148,22 @@ t.test("the target goes by name, in any case, or by number", function()
     end
 end)
 
+t.test("columns are found by name in steps that grow as the width does", function()
+    local function thousands_of_instructions(width, spell)
+        local names, wanted, values, count = {}, {}, {}, 0
+        for j = 1, width do names[j], wanted[width + 1 - j], values[j] = "c" .. j, spell("c" .. j), j end
+        local path = t.write("wide", table.concat(names, ",") .. "\n" .. table.concat(values, ","))
+        debug.sethook(function() count = count + 1 end, "", 1000)
+        local found = data.csv(path, { columns = wanted })
+        debug.sethook()
+        t.near(found:flatten(), vector.linspace(width, 1, width), 1e-9)
+        return count
+    end
+    for _, spell in ipairs { string.lower, string.upper } do
+        t.at_most(thousands_of_instructions(3000, spell), 12 * thousands_of_instructions(300, spell))
+    end
+end)
+
 t.test("labels are numbered in sorted order, and alike in every part", function()
     local content = 'x,kind\n1,pear\n2,"a ""b"""\n3,10\n4,9\n5,pear\n'
     local _, y, _, labels = check.read("csv", content, { target = "kind", categorical = "kind" })
@@ -148,6 +172,67 @@ t.test("labels are numbered in sorted order, and alike in every part", function(
     local share, own = check.read("csv", content, { target = 2, categorical = 2, part = 2, parts = 2 })
     check.same(share, "2x1: 2; 4")
     check.same(own, "2: 3 1")
+end)
+
+t.test("a label or a name in single quotes is kept whole", function()
+    local content = "x,'+y'\n1,'-1'\n2,'1'\n3,\"'=a'\"\n4,'-2\n"
+    local _, _, names, labels = check.read("csv", content, { categorical = "'+y'" })
+    t.equal(names[2], "'+y'")
+    t.equal(table.concat(labels["'+y'"], " "), "'-1' -2 '1' '=a'")
+end)
+
+t.test("a last row of totals gets a note, by its name or by its sums", function()
+    local rows = "land,a,b\nx,1.5,10\ny,2.25,20\nz,4,-5\n"
+    for _, case in ipairs {
+        { rows .. "Total,7.75,8.3\n" },
+        { rows .. '"GRAND TOTAL:",0,0\n\n# the end\n' },
+        { rows .. "Average,2.58,8.3" },
+        { rows .. "Total,0,0\n", { categorical = 1 } },
+        { rows .. "Yhteensä,7.75,25\n", { ignore = 1, target = "b" } },
+        { rows .. "Yhteensä,7.75,25\n", { ignore = 1, part = 1, parts = 2 } },
+        { rows .. ",7.75,\n", { ignore = 1, missing = "nan" } },
+        { "a,land\n1,x\n2,y\n4,z\n0,Total (net)\n", { ignore = 2 } },
+        { "a\n333.3\n333.3\n333.3\n1000\n", {} },
+    } do
+        check.read("csv", case[1], case[2] or { ignore = 1 })
+        t.contains(check.notes, "line 5 looks like a row of totals")
+    end
+end)
+
+t.test("an ordinary last row gets none", function()
+    for _, case in ipairs {
+        { "firm,a\nx,1\ny,2\nTotal Energies,9\n", { ignore = 1 } },
+        { "firm,a\nx,1\nSumatra,2\n", { ignore = 1 } },
+        { "a,grade\n1,good\n5,average\n", { categorical = 2 } },
+        { "1\n2\n3\n" },
+        { "1\n-1\n1\n1\n" },
+        { "0,0\n1,0\n0,0\n1,0\n" },
+        { "1,1\n2,1\n3,1\n6,1\n" },
+    } do
+        check.read("csv", case[1], case[2])
+        t.equal(check.notes, "", case[1])
+    end
+end)
+
+t.test("all columns of text are named at once, as a list that ignore takes", function()
+    local function advised(content, options)
+        local _, message = pcall(check.read, "csv", content, options)
+        assert(options or not message:find "drop", message)
+        t.contains(message, "categorical")
+        return message:match "text in the columns (%b{})"
+    end
+    local content = 'age,name,ticket,"a ""b""",fare\n,Ann,17,x,NA\n30,Bo,PC 5,y,2\n40,Cy,19,x,3\n'
+    t.equal(advised(content), '{"name", "ticket", 4}')
+    t.equal(advised(content, { missing = "drop" }), '{"name", "ticket", 4}')
+    t.equal(advised(content, { ignore = "name" }), '{"ticket", 4}')
+    t.fails("file:2: column 'name' is 'Ann'", check.read, "csv", content)
+    local ignore = load("return " .. advised(content))()
+    check.same(check.read("csv", content, { ignore = ignore, missing = "drop" }), "2x2: 30 2; 40 3")
+    t.equal(advised "1,a,2,b\n3,c,4,d\n", "{2, 4}")
+
+    local function wide(count) return ("a_long_name,"):rep(count) .. "y\n" .. ("x,"):rep(count) .. "1\n" end
+    t.equal(#load("return " .. advised(wide(50)))(), 50)
+    t.contains(advised(wide(500)), ", ...}")
 end)
 
 t.test("rows and line numbers hold far past the first rows, and across buffers", function()

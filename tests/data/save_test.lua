@@ -85,7 +85,7 @@ end)
 
 t.test("a label cannot become a formula, and reads back as it was", function()
     for _, name in ipairs { "=1+1", "+A1", "-2", "@SUM(A1)", "\t=1", " =1", "'=1", 'x",=1,"', "x;=1",
-        "x\n=1" } do
+        "x\n=1", "-f'", "'-1'" } do
         for _, file in ipairs { "a.csv", "a.tsv" } do
             local cell = saved(file, { 5, 6 }, { names = { name } }):match '^"(.*)"\n5\n6\n$'
             assert(not cell:find "^%s*[-=+@]" and not cell:gsub('""', ""):find '"', cell)
@@ -102,6 +102,43 @@ t.test("names that look like numbers stay a header", function()
         local X, _, names = data.csv(path "a.csv")
         check.same(X, "1x2: 7 9")
         t.equal(table.concat(names, " "), table.concat(given, " "))
+    end
+end)
+
+t.test("the labels from data.csv are saved, alone or with the rest", function()
+    local content = "kind,2,a/b,x\npear,u,9,1\nfig,v,8,2\n"
+    for _, categorical in ipairs { { "kind", "2", "a/b" }, { 1, 2, 3 }, { "kind", 2, -2 } } do
+        local X, _, names, labels = check.read("csv", content, { categorical = categorical, header = true })
+        saved("alone.npz", labels)
+        saved("all.npz", { X = X, model = { names = names, labels = labels, S = sparse.eye(1) } })
+        local all = data.load(path "all.npz")
+        check.same(all.X, "2x4: 2 1 2 1; 1 2 1 2")
+        check.same(all.model.S, "1x1: 1")
+        for _, found in ipairs { data.load(path "alone.npz"), all.model.labels } do
+            for i, expected in ipairs { "fig pear", "u v", "8 9" } do
+                t.equal(table.concat(found[categorical[i]], " "), expected)
+                found[categorical[i]] = nil
+            end
+            t.equal(next(found), nil)
+        end
+        t.fails("needs .npz", saved, "labels.csv", labels)
+    end
+end)
+
+t.test("a name with a slash stays one name, and tables that cannot be kept are refused", function()
+    saved("a.npz", { ["a/b"] = 1 })
+    t.equal(data.load(path "a.npz")["a/b"], 1)
+    t.fails("both be called 'a/b'", saved, "a.npz", { ["a/b"] = 1, a = { b = 2 } })
+    t.fails("need names", saved, "a.npz", { a = { [2] = 5 } })
+    local loop = {}
+    loop.inner = loop
+    t.fails("inner holds itself", saved, "a.npz", loop)
+end)
+
+t.test("a huge sparse matrix is not spelled out as a table", function()
+    for _, name in ipairs { "huge.csv", "huge.tsv.gz" } do
+        t.fails("2000 GB for this sparse 1000000 x 1000000 matrix (.mtx", saved, name, sparse.eye(1e6))
+        t.equal(t.exists(path(name)), false)
     end
 end)
 

@@ -2,24 +2,20 @@
 
 local options = require "proxlua.options"
 local report = require "proxlua.data.report"
+local text = require "proxlua.data.text"
 
 local tables = {}
 
--- Windows-1252 differs from Unicode only in these, the bytes from 0x80 to 0x9F.
-local WINDOWS = { utf8.codepoint("€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ", 1, -1) }
-
--- Also undoes the apostrophe that keeps a spreadsheet from running a label as a formula.
-local function clean(label)
-    if not utf8.len(label) then
-        label = label:gsub("[\x80-\xFF]", function(c)
-            return utf8.char(WINDOWS[c:byte() - 0x7F] or c:byte())
-        end)
-    end
-    return label:find "^'+%s*[-=+@\t\r]" and label:sub(2) or label
+-- Undoes the apostrophe that keeps a spreadsheet from running a label as a formula. One that opens
+-- single quotes, as in '-1', is not that, unless data.save may have written it.
+local function clean(label, may_be_ours)
+    label = text.to_utf8(label)
+    local is_in_quotes = not may_be_ours and label:find "^'[^'].*'$"
+    return label:find "^'+%s*[-=+@\t\r]" and not is_in_quotes and label:sub(2) or label
 end
 
-local function clean_all(labels)
-    for i, label in ipairs(labels) do labels[i] = clean(label) end
+local function clean_all(labels, may_be_ours)
+    for i, label in ipairs(labels) do labels[i] = clean(label, may_be_ours) end
     return labels
 end
 
@@ -41,28 +37,41 @@ local function open(o, file)
             options.describe(o.delimiter))
     end
     if o.header == nil then o.header = names_a_column(o) end
-    local layout, width, title_line, doubtful_line, names = file:layout(o)
-    if title_line > 0 then
-        report.note(o, "the text down to line %d is read as a title (skip = %d says so)", title_line,
-            title_line)
+    local t = file:layout(o)
+    if t.title_line > 0 then
+        report.note(o, "the text down to line %d is read as a title (skip = %d says so)", t.title_line,
+            t.title_line)
     end
-    if doubtful_line > 0 and o.header == nil then
+    if t.doubtful_line > 0 and o.header == nil then
         report.note(o, "line %d is read as data (header = true takes its numbers as the columns' names)",
-            doubtful_line)
+            t.doubtful_line)
     end
-    return { layout = layout, width = width, names = names and clean_all(names) }
-end
-
-local function named(names, wanted, simplify)
-    local found = {}
-    for j, name in ipairs(names) do
-        if simplify(name) == simplify(wanted) then found[#found + 1] = j end
-    end
-    return found
+    -- data.save puts double quotes around each name that it gives an apostrophe.
+    if t.names then clean_all(t.names, t.header_has_quotes) end
+    return t
 end
 
 local function loosely(name)
     return (name:lower():gsub("^#%s*", ""):gsub("\u{A0}", " "):gsub("%s+", " "))
+end
+
+-- For each name, as `simplify` makes it, the columns that have it.
+local function index_of(names, simplify)
+    local index = {}
+    for j, name in ipairs(names) do
+        local key = simplify(name)
+        index[key] = index[key] or {}
+        table.insert(index[key], j)
+    end
+    return index
+end
+
+-- The columns of that very name, or else those that differ only in case and spacing.
+local function named(t, name)
+    t.exact = t.exact or index_of(t.names, tostring)
+    if t.exact[name] then return t.exact[name] end
+    t.loose = t.loose or index_of(t.names, loosely)
+    return t.loose[loosely(name)] or {}
 end
 
 -- The position of a column, from its name or number. Negative numbers count from the end.
@@ -74,8 +83,7 @@ local function position(o, t, key, column)
         return column > 0 and column or t.width + 1 + column
     end
     if not t.names then report.fail(o, "has no header, so %s needs a number, not '%s'", key, column) end
-    local found = named(t.names, column, tostring)
-    if #found == 0 then found = named(t.names, column, loosely) end
+    local found = named(t, column)
     if #found > 1 then
         report.fail(o, "columns %d and %d are both called '%s' (%s takes a number too)", found[1], found[2],
             column, key)
@@ -107,6 +115,10 @@ local function note_tallies(o, tallies)
         local tally = tallies[note[1]]
         if tally then report.note(o, note[2], tally.count, tally.line) end
     end
+    if tallies.totals then
+        report.note(o, "line %d looks like a row of totals, but is read as a sample (remove it from the "
+            .. "file if so)", tallies.totals.line)
+    end
 end
 
 -- pandas and R write the rows' labels first, in a column without a name.
@@ -129,6 +141,13 @@ local function choose_features(o, t, target, is_labels)
     return chosen
 end
 
+-- A word above numbers is a name, but above labels it may be one more label.
+local function note_doubtful_header(o, t, label_columns)
+    if o.header ~= nil or not t.names or not t.header_is_guess and label_columns < t.width then return end
+    report.note(o, "line %d is read as the header, though it may be a row of labels (header = true says "
+        .. "so, header = false reads it as data)", t.model_line)
+end
+
 ---@param o table
 ---@param file userdata
 ---@return userdata X, userdata? y, string[]? names, table? labels
@@ -143,6 +162,7 @@ function tables.csv(o, file)
     end
     if target then slots[target] = #chosen + 1 end
     local X, y, found, tallies = file:csv(o, t.layout, slots, is_labels, #chosen, target ~= nil)
+    note_doubtful_header(o, t, #categorical)
     note_tallies(o, tallies)
     if not o.categorical then return X, y, names end
     local labels = {}
