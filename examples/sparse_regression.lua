@@ -16,19 +16,16 @@ local file = arg[1] or generate()
 local X, y, names = data.csv(file, { target = tonumber(arg[2]) or arg[2] or -1 })
 if not arg[1] then os.remove(file) end
 
--- The penalty treats all coefficients alike, so the columns need one scale. A constant one has none.
-local mean, varies = X:mean(1), X:max(1):gt(X:min(1))
-local scale = varies:where(X:std(1), 1)
-local p = problem.least_squares((X - mean) / scale, y, { intercept = true })
+local p = problem.least_squares(X, y, { intercept = true })
 
-local fit = path(p, { count = 20, folds = math.min(5, #y) })
+-- The penalty treats all coefficients alike, so it should see the columns on one scale.
+local fit = path(p, { count = 20, folds = math.min(5, #y), standardize = true })
 print(fit)
-fit:plot { names = names, title = "Lasso on the standardised columns" }
+fit:plot { names = names, title = "Lasso path" }
 
 -- The sparsest model that the data cannot tell from the best, in the file's own units.
 local coefficients, intercept = p:unpack(fit.one_se.x)
-coefficients = coefficients / scale
-print(("\nAt weight %.3g:\n%12.4g  intercept"):format(fit.one_se.weight, intercept - mean:dot(coefficients)))
+print(("\nAt weight %.3g:\n%12.4g  intercept"):format(fit.one_se.weight, intercept))
 for j, value in ipairs(coefficients) do
     if value ~= 0 then print(("%12.4g  %s"):format(value, names and names[j] or "column " .. j)) end
 end

@@ -23,9 +23,11 @@ local function saturating_fit()
 end
 
 local CASES = {
-    { "a kink", "smooth", by_formula({ 3, 2 }, function(x) return (x - 0.3):abs():sum() + x:dot(x) / 10 end) },
+    { "a kink", "smooth",
+      by_formula({ 3, 2 }, function(x) return (x - 0.3):abs():sum() + x:dot(x) / 10 end) },
     { "noise", "noisy", noisy() },
-    { "a gradient of the wrong sign", "does not match", by_hand({ 3, 2 }, function(x) return x:dot(x), -2 * x end) },
+    { "a gradient of the wrong sign", "does not match",
+      by_hand({ 3, 2 }, function(x) return x:dot(x), -2 * x end) },
     { "the gradient of another function", "entry 2", by_hand({ 3, 2 }, function(x)
         return (x[1] - 1) ^ 2 + (x[2] + 2) ^ 2, { 2 * (x[1] - 1), 2 * (x[2] - 1) }
     end) },
@@ -36,7 +38,8 @@ local CASES = {
     { "a category with one label", "column of x[2]",
       logistic({ { -3, 0 }, { -2, 0 }, { 1, 0 }, { 2, 0 }, { 0, 1 }, { 1, 1 } }, { 0, 1, 0, 1, 1, 1 }) },
     { "a plateau", "plateau", saturating_fit() },
-    { "a start outside the domain", "at the start", by_formula({ -1 }, function(x) return x:log():sum() end) },
+    { "a start outside the domain", "at the start",
+      by_formula({ -1 }, function(x) return x:log():sum() end) },
 }
 
 for _, case in ipairs(CASES) do
@@ -67,7 +70,8 @@ t.test("a good answer has no message", function()
     local rng = random(1)
     local A = rng:normal(60, 4)
     for _, p in ipairs {
-        problem.rosenbrock(), problem.lasso(A, rng:normal(60), { l1 = 0.05 }), logistic(A, rng:normal(60):gt(0)),
+        problem.rosenbrock(), problem.lasso(A, rng:normal(60), { l1 = 0.05 }),
+        logistic(A, rng:normal(60):gt(0)),
         by_formula({ 3, 2, 1 }, function(x) return 5 + (x[1] - 1) ^ 2 + x[2] ^ 2 end),
         by_formula({ 3, 2 }, function(x) return (x - 1):pow(4):sum() end),
     } do

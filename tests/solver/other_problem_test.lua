@@ -73,7 +73,7 @@ local function check_sweep(p, variants)
     local first = in_sweep(p, out, 3)
     for _, variant in ipairs(variants) do
         if variant.is_first then
-            local fresh = solve(variant.p, { method = "prox_lbfgs", tol = TOL, max_iter = 3 })
+            local fresh = solve(variant.p, { method = "prox_lbfgs", tol = TOL, max_iter = 3, scale = false })
             t.near(in_sweep(variant.p, out, 3).objective, fresh.objective, 1e-9, variant.name)
         end
     end

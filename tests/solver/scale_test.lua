@@ -19,7 +19,8 @@ t.test("any method runs in scaled variables, and reports in the user's", functio
     local p = problem.least_squares(A, y, { intercept = true })
     for _, method in ipairs(solver.list(p)) do
         local last
-        local r = solve(p, { method = method, scale = true, max_iter = 1e5, callback = function(s) last = s end })
+        local function keep(s) last = s end
+        local r = solve(p, { method = method, scale = true, max_iter = 1e5, callback = keep })
         t.equal(r.status, "converged", method)
         t.near(r.x:slice(1, 4):div(TRUTH), vector.ones(4), 1e-5, method)
         t.near(last.x, r.x, 0, method)
@@ -55,7 +56,8 @@ t.test("dense, sparse, wide and weighted data, and a column of ones, are all cen
         wide = problem.least_squares(wide, y, { intercept = true }),
         weighted = problem.huber(A, y, { intercept = true, weights = vector.range(0, 59) }),
         ones = problem.least_squares(matrix.hstack(A, matrix.ones(60, 1)), y),
-        halves = problem.least_squares(A, y, { intercept = true }) + problem.huber(A, y, { intercept = true }),
+        halves = problem.least_squares(A, y, { intercept = true })
+            + problem.huber(A, y, { intercept = true }),
     } do
         local r = solve(p)
         t.equal(r.status, "converged", name)
@@ -135,7 +137,7 @@ t.test("a checkpoint goes on in its variables, with the same bits", function()
         for _, method in ipairs { "adapgnc", "prox_lbfgs" } do
             local file, whole = ("%s/%s%d.npz"):format(t.scratch, method, i), solve(p, { method = method })
             for _, share in ipairs { 0.3, 0.6, 0.9 } do
-                solve(p, { method = method, checkpoint = file, max_iter = math.floor(share * whole.iterations) })
+                solve(p, { method = method, checkpoint = file, max_iter = share * whole.iterations // 1 })
             end
             local r = solve(p, { method = method, checkpoint = file, scale = false })
             t.near(r.x, whole.x, 0, method)
@@ -219,7 +221,8 @@ end)
 
 -- Last, since the method stays in the list.
 t.test("a script's method may have its own option named scale", function()
-    local rule = solver.define("fixed", { options = { scale = 0.5 }, rule = function(_, o) return o.scale end })
+    local function fixed(_, options) return options.scale end
+    local rule = solver.define("fixed", { options = { scale = 0.5 }, rule = fixed })
     local p = problem.quadratic({ { 1 } }, { 1 })
     t.equal(rule(p, { scale = 0.25 }).trace.step[2], 0.25)
     t.equal(compare(p, { "fixed" })[1].trace.step[2], 0.5)

@@ -68,7 +68,8 @@ end
 local function problem_in(case, units)
     local options = { intercept = case.intercept, h = term(case, units) }
     if case.loss.width then options[case.loss.width] = units.targets end
-    local p = problem[case.loss.name](case.A:mul(units.columns) + units.shifts, units.targets * case.y, options)
+    local A = case.A:mul(units.columns) + units.shifts
+    local p = problem[case.loss.name](A, units.targets * case.y, options)
     return units.f == 1 and p or units.f * p
 end
 
@@ -100,7 +101,8 @@ local function check(case, method, rng, what)
             local r = solve(problem_in(case, units), { method = method })
             t.equal(r.status, "converged", where)
             t.near(plain_answer(case, units, r.x), plain_answer(case, plain_units(), plain.x), 1e-5, where)
-            t.at_most(math.max(r.evaluations / plain.evaluations, plain.evaluations / r.evaluations), 3, where)
+            local ratio = r.evaluations / plain.evaluations
+            t.at_most(math.max(ratio, 1 / ratio), 3, where)
         end
     end
 end

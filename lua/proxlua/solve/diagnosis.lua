@@ -119,8 +119,8 @@ local function kink(case)
     local wide = steepness(case, direction, 1e-3)
     for _, share in ipairs { 1e-5, 1e-7, 1e-9, 1e-11 } do
         if steepness(case, direction, share) > 20 * wide then
-            return "f does not look smooth at x: it has a kink, as abs and max have, or it is noisy. Move a "
-                .. "kink into the term h (see help(prox)), or round it off, as Huber's loss does"
+            return "f does not look smooth at x: it has a kink, as abs and max have, or it is noisy. "
+                .. "Move a kink into the term h (see help(prox)), or round it off, as Huber's loss does"
         end
     end
 end
@@ -146,7 +146,8 @@ end
 -- A variable that has gone where f no longer feels it has a gradient of 0 without being at a minimum.
 local function plateau(case)
     local r = case.r
-    if not (case.may_probe and case.evidence.opaque and case.evidence.idle) or #r.x > MOST_PROBED then return end
+    if not (case.may_probe and case.evidence.opaque and case.evidence.idle) then return end
+    if #r.x > MOST_PROBED then return end
     for i = 1, #r.x do
         if is_ignored(case, i) then
             return ("x is on a plateau, which need not be a minimum: f hardly depends on x[%d] at %.6g. "
@@ -156,8 +157,11 @@ local function plateau(case)
 end
 
 local function remedy(case)
-    if not QUASI_NEWTON[case.r.method] then return 'try method = "auto"' end
-    if not case.evidence.scaled and case.args.scale == false then return "try scale = true" end
+    local unscaled = case.args.scale == false
+    if not QUASI_NEWTON[case.r.method] then
+        return 'try method = "auto"' .. (unscaled and " with scale = true" or "")
+    end
+    if unscaled then return "try scale = true" end
     return "give the variables' typical sizes in `scale`, a better x0, or a penalty such as l2"
 end
 
@@ -181,8 +185,9 @@ local function ill_conditioned(case)
         return "progress is slow, so the problem is likely ill-conditioned: " .. remedy(case)
             .. ", or raise max_iter"
     elseif LIMITS[case.r.status] then
-        return ("the limit came first: raise %s%s"):format(case.r.status,
-            QUASI_NEWTON[case.r.method] and "" or ', or if the problem is ill-conditioned, try method = "auto"')
+        local other = ', or if the problem is ill-conditioned, try method = "auto"'
+        return "the limit came first: raise " .. case.r.status
+            .. (QUASI_NEWTON[case.r.method] and "" or other)
     elseif case.doubtful then
         return "the gradient is small, but f is so flat that x may be far from a minimiser (a plateau, or "
             .. "ill-conditioning): " .. remedy(case)
