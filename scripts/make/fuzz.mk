@@ -7,7 +7,8 @@ FUZZ := $(BUILD)/fuzz
 FUZZ_ALL := $(filter-out harness,$(basename $(notdir $(wildcard tests/fuzz/*.c))))
 FUZZ_RUNS := $(addprefix fuzz/,$(if $(ONLY),$(filter $(ONLY),$(FUZZ_ALL)),$(FUZZ_ALL)))
 FUZZ_OBJECTS := $(patsubst %.c,$(FUZZ)/obj/%.o,tests/fuzz/harness.c $(wildcard src/format/*.c) \
-    src/base/env.c src/base/memory.c src/base/system.c src/array/dense.c src/array/sparse.c)
+    src/base/cgroup.c src/base/env.c src/base/memory.c src/base/system.c src/array/dense.c \
+    src/array/sparse.c)
 FUZZ_FLAGS := -std=c11 -O1 -g -DPX_CHUNK=128 -fopenmp -fsanitize=address,undefined,float-cast-overflow \
     -fno-sanitize-recover=all -fno-omit-frame-pointer
 
