@@ -13,6 +13,6 @@ bench: $(PROXLUA) $(BENCH_MODULES) ## time evaluations, solvers and readers; ONL
 	done
 
 $(BUILD)/bench/limits-%.so: scripts/bench/lib/limits.c src/kernel/isa/simd.h \
-    $(BUILD)/obj/base/team.o $(BUILD)/obj/base/system.o
+    $(patsubst %,$(BUILD)/obj/base/%.o,team system contention load spin places cgroup)
 	$(call say,cc)
-	$(Q)$(COMPILE) $(ISA_FLAGS_$*) -shared -o $@ $(filter-out %.h,$^)
+	$(Q)$(COMPILE) $(ISA_FLAGS_$*) -shared -o $@ $(filter-out %.h,$^) -lm

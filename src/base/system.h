@@ -4,6 +4,7 @@
 
 #include <signal.h>
 #include <stddef.h>
+#include <time.h>
 
 /* Set by the host's signal handler, polled by the core, cleared by the host. */
 extern volatile sig_atomic_t px_interrupted;
@@ -11,7 +12,19 @@ extern volatile sig_atomic_t px_interrupted;
 /* Seconds on a clock that never jumps. */
 double px_now(void);
 
+/* Seconds on any clock, or -1 if it cannot be read. */
+double px_seconds_on(clockid_t clock);
+
+/* The processors that our affinity allows, or fewer under the quota of a container. */
+int px_processors(void);
+
+/* OMP_NUM_THREADS, or else px_processors(). */
+int px_default_threads(void);
+
+/* The number of threads that work is cut for. It decides how sums round; fewer may do the work. */
 int px_threads(void);
+
+/* Sets that number, or a lower one where the settings of OpenMP allow no more. */
 void px_set_threads(int threads);
 
 /* How many threads `work` deserves, when each should get `grain` of it at least. */

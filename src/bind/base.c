@@ -1,9 +1,11 @@
 /* proxlua.core.base: errors, coercion to arrays, and the machine. */
-#include <cblas.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/blas.h"
+#include "base/contention.h"
 #include "base/system.h"
+#include "base/team.h"
 #include "bind/bind.h"
 #include "bind/modules.h"
 #include "kernel/isa.h"
@@ -34,6 +36,13 @@ static int now(lua_State *L)
     return 1;
 }
 
+static void use_threads(int count)
+{
+    px_set_threads(count);
+    px_blas_follow_threads();
+    px_seat_team();
+}
+
 /* threads([count]) sets the count, if given, and returns it. */
 static int threads(lua_State *L)
 {
@@ -41,10 +50,16 @@ static int threads(lua_State *L)
         lua_Integer count = luaL_checkinteger(L, 1);
         if (count < 1 || count > PX_MAX_THREADS)
             px_lua_error(L, NULL, "the number of threads must be from 1 to %d", PX_MAX_THREADS);
-        px_set_threads((int)count);
-        openblas_set_num_threads((int)count);
+        use_threads((int)count);
     }
     lua_pushinteger(L, px_threads());
+    return 1;
+}
+
+/* Whether the threads have backed off, because others compete for the processors. */
+static int contended(lua_State *L)
+{
+    lua_pushboolean(L, px_is_contended());
     return 1;
 }
 
@@ -95,12 +110,14 @@ static void choose_isa(lua_State *L)
 int px_open_base(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"fail", fail},         {"type_name", type_name},
-        {"to_array", to_array}, {"now", now},
-        {"threads", threads},   {"isa", isa},
-        {"isas", isas},         {0},
+        {"fail", fail}, {"type_name", type_name}, {"to_array", to_array},
+        {"now", now},   {"threads", threads},     {"isa", isa},
+        {"isas", isas}, {"contended", contended}, {0},
     };
     choose_isa(L);
+    px_set_threads(px_default_threads());
+    if (!getenv("OPENBLAS_NUM_THREADS"))
+        px_blas_follow_threads();
     luaL_newlib(L, functions);
     px_lua_set_text(L, "version", PX_VERSION);
     px_lua_set_text(L, "blas", openblas_get_config());

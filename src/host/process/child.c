@@ -1,10 +1,10 @@
 /* proxlua.core.child: child processes for Lua. One that is closed or collected is reaped. */
 #include <errno.h>
-#include <omp.h>
 #include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "base/system.h"
 #include "bind/bind.h"
 #include "host/modules.h"
 #include "host/process/process.h"
@@ -192,6 +192,6 @@ int px_open_child(lua_State *L)
     luaL_newlib(L, methods);
     lua_setfield(L, -2, "__index");
     luaL_newlib(L, functions);
-    px_lua_set_integer(L, "processors", omp_get_num_procs());
+    px_lua_set_integer(L, "processors", px_processors());
     return 1;
 }

@@ -196,8 +196,5 @@ void px_process_close(px_process *p, double grace)
 double px_process_cpu_time(const px_process *p)
 {
     clockid_t clock;
-    struct timespec used;
-    if (!p->pid || clock_getcpuclockid(p->pid, &clock) || clock_gettime(clock, &used))
-        return -1;
-    return (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
+    return !p->pid || clock_getcpuclockid(p->pid, &clock) ? -1 : px_seconds_on(clock);
 }

@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <omp.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
@@ -14,6 +13,7 @@
 #include <unistd.h>
 
 #include "base/system.h"
+#include "base/team.h"
 #include "bind/bind.h"
 #include "bind/console.h"
 #include "bind/interrupt.h"
@@ -26,7 +26,19 @@ typedef struct {
     pid_t parent;
     int answers; /* our end of its pipe; -1 once closed */
     int status;  /* as waitpid gives it */
+    int seat;    /* a small number that no other living worker has */
 } worker;
+
+static bool seated[PX_MAX_THREADS];
+
+/* The last seat is shared by any workers beyond it. */
+static int vacant_seat(void)
+{
+    int seat = 0;
+    while (seated[seat] && seat < PX_MAX_THREADS - 1)
+        seat++;
+    return seat;
+}
 
 static int to_parent = -1; /* set in a worker only */
 
@@ -77,11 +89,13 @@ static int start(lua_State *L)
         return luaL_fileresult(L, false, NULL);
     px_console_erase();
     fflush(NULL);
-    /* A fork has none of the pool's threads, and libgomp would wait for them for ever. */
-    omp_pause_resource_all(omp_pause_soft);
+    px_end_threads();
+    w->seat = vacant_seat();
     pid_t pid = fork();
-    if (pid == 0)
+    if (pid == 0) {
+        px_take_seat(w->seat);
         be_worker(L, w->parent, ends);
+    }
     int fault = errno;
     close(ends[1]);
     if (pid < 0) {
@@ -90,6 +104,7 @@ static int start(lua_State *L)
         return luaL_fileresult(L, false, NULL);
     }
     fcntl(ends[0], F_SETFL, O_NONBLOCK);
+    seated[w->seat] = true;
     w->pid = pid;
     w->answers = ends[0];
     return 1;
@@ -117,8 +132,10 @@ static void reap(worker *w, int flags)
     do
         found = w->pid ? waitpid(w->pid, &w->status, flags) : 0;
     while (found < 0 && errno == EINTR);
-    if (found != 0)
+    if (found != 0) {
         w->pid = 0;
+        seated[w->seat] = false;
+    }
 }
 
 /* worker:receive(): the bytes that have come, and with the last of them, how the worker ended. */
