@@ -1,12 +1,12 @@
 #include "array/decompose.h"
 
 #include <float.h>
-#include <lapacke.h>
 #include <math.h>
 #include <string.h>
 
 #include "array/arrange.h"
 #include "array/reduce.h"
+#include "base/blas.h"
 #include "base/system.h"
 
 /* LAPACKE takes copies and work space of several times the size, and counts them in 32 bits. */

@@ -1,9 +1,9 @@
 #include "array/product.h"
 
-#include <cblas.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/blas.h"
 #include "base/system.h"
 #include "base/team.h"
 

@@ -5,14 +5,13 @@
  */
 #include "array/svd.h"
 
-#include <cblas.h>
 #include <float.h>
-#include <lapacke.h>
 #include <math.h>
 #include <string.h>
 
 #include "array/product.h"
 #include "array/random.h"
+#include "base/blas.h"
 #include "base/system.h"
 
 enum {

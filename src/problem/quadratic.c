@@ -1,7 +1,7 @@
 /* A general quadratic, <x, Q x>/2 + <q, x>. */
-#include <cblas.h>
 #include <string.h>
 
+#include "base/blas.h"
 #include "problem/linear/design.h"
 #include "problem/linear/spectrum.h"
 #include "problem/linear/sum.h"

@@ -2,10 +2,9 @@
  * Linear constraints, held as Q x = d or Q x <= d with orthonormal rows in Q. The projection is
  * v - Q'(Q v - d).
  */
-#include <cblas.h>
-#include <lapacke.h>
 #include <string.h>
 
+#include "base/blas.h"
 #include "base/system.h"
 #include "prox/common.h"
 

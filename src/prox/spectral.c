@@ -2,9 +2,8 @@
  * Terms of a matrix, stored in x row by row, that act on its singular values or eigenvalues.
  * LAPACK reads columns and so sees the transpose, which changes neither term.
  */
-#include <cblas.h>
-#include <lapacke.h>
 
+#include "base/blas.h"
 #include "base/system.h"
 #include "prox/common.h"
 

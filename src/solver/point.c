@@ -1,7 +1,7 @@
 /* Vectors of a run's length, and the plain arithmetic on them. */
-#include <cblas.h>
 #include <string.h>
 
+#include "base/blas.h"
 #include "base/system.h"
 #include "base/team.h"
 #include "solver/method.h"

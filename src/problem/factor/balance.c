@@ -1,10 +1,10 @@
 /* Each thread takes a range of the rows of U and of V, and has a share of D to itself. */
 #include "problem/factor/balance.h"
 
-#include <cblas.h>
 #include <stdatomic.h>
 #include <string.h>
 
+#include "base/blas.h"
 #include "base/system.h"
 #include "base/team.h"
 #include "kernel/thin.h"

@@ -1,9 +1,9 @@
 #include "problem/factor/factors.h"
 
-#include <cblas.h>
 #include <math.h>
 
 #include "array/product.h"
+#include "base/blas.h"
 
 static const px_sparse *without_nans(px_env *env, const px_array *a)
 {

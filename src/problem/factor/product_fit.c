@@ -5,10 +5,10 @@
  * U V' - A B = Q E' + W V', with E = V P' - T. The two terms are orthogonal, so f is a sum of
  * squares, and keeps the digits that a Gram form would lose.
  */
-#include <cblas.h>
 #include <string.h>
 
 #include "array/decompose.h"
+#include "base/blas.h"
 #include "base/system.h"
 #include "problem/factor/factors.h"
 

@@ -1,8 +1,8 @@
 /* |U V' - A|^2 / 2 for a sparse A: over all entries, or over the stored ones alone. */
-#include <cblas.h>
 #include <math.h>
 #include <string.h>
 
+#include "base/blas.h"
 #include "problem/factor/factors.h"
 #include "problem/factor/stored.h"
 

@@ -4,10 +4,9 @@
  * Expanded about 0 alone, this loses the digits of a small residual. So there is a second anchor a
  * near the minimiser, the nearer one is used, and where too much would still cancel, the data are.
  */
-#include <cblas.h>
-#include <lapacke.h>
 #include <string.h>
 
+#include "base/blas.h"
 #include "base/system.h"
 #include "base/team.h"
 #include "problem/linear/linear.h"

@@ -1,11 +1,10 @@
 /* Lanczos' method. Lost orthogonality only repeats eigenvalues, so three vectors are enough. */
 #include "problem/linear/spectrum.h"
 
-#include <cblas.h>
-#include <lapacke.h>
 #include <math.h>
 
 #include "array/random.h"
+#include "base/blas.h"
 
 /* The eigenvalue's error is about the square of this residual, over the gap to the next one. */
 static const double RESIDUAL = 1e-11;
@@ -38,7 +37,8 @@ static double *random_direction(px_env *env, size_t n)
     px_random rng = px_random_for_start(0);
     for (size_t j = 0; j < n; j++)
         v[j] = px_random_uniform(&rng) - 0.25;
-    cblas_dscal((int)n, 1 / cblas_dnrm2((int)n, v, 1), v, 1);
+    double norm = cblas_dnrm2((int)n, v, 1);
+    cblas_dscal((int)n, 1 / norm, v, 1);
     return v;
 }
 
