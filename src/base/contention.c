@@ -13,8 +13,10 @@
 #include "base/spin.h"
 #include "base/system.h"
 
-/* Seconds between looks. Idle time is counted in coarse steps, so it needs a longer interval. */
-static const double BUSY_INTERVAL = 0.02, IDLE_INTERVAL = 0.1, CONTENDED_INTERVAL = 0.05;
+/* Seconds between looks: short at first and after a wait, and doubling while all is well. */
+static const double SHORT_INTERVAL = 0.004, BUSY_INTERVAL = 0.02, IDLE_INTERVAL = 0.1;
+/* Under contention we look at idle time, which is counted in coarse steps. */
+static const double CONTENDED_INTERVAL = 0.05;
 /* A look reads a file for each thread, and may take at most this share of the time. */
 static const double LOOKING_SHARE = 0.01;
 
@@ -65,7 +67,7 @@ static double time_used(void)
 static bool await_contention(void)
 {
     double time = px_now(), waited = px_time_waited(), used = time_used();
-    for (double excess = 0, interval = BUSY_INTERVAL; excess < EXCESS_WAITING;) {
+    for (double excess = 0, interval = SHORT_INTERVAL; excess < EXCESS_WAITING;) {
         if (!sleep_for(interval))
             return false;
         double look_began = px_seconds_on(CLOCK_THREAD_CPUTIME_ID);
@@ -73,7 +75,8 @@ static bool await_contention(void)
         double more_used = time_used() - used;
         excess = fmax(0, excess + more_waited - USUAL_WAITING * elapsed);
         time += elapsed, waited += more_waited, used += more_used;
-        interval = more_used > 0.1 * elapsed ? BUSY_INTERVAL : IDLE_INTERVAL;
+        double longest = more_used > elapsed / 10 ? BUSY_INTERVAL : IDLE_INTERVAL;
+        interval = excess > 0 ? SHORT_INTERVAL : fmin(2 * interval, longest);
         interval =
             fmax(interval, (px_seconds_on(CLOCK_THREAD_CPUTIME_ID) - look_began) / LOOKING_SHARE);
     }

@@ -56,3 +56,36 @@ t.test("garbage is collected before a block is refused", function()
     collectgarbage "restart"
     t.equal(ok and #x, 13000000)
 end)
+
+-- The threads that proxlua would start with, where OpenMP offers it two.
+local function default_threads(files)
+    if os.getenv "OMP_NUM_THREADS" or require "proxlua.core.child".processors < 2 then
+        t.skip "one processor, or OMP_NUM_THREADS is set"
+    end
+    machine(files)
+    proxlua.threads(2)
+    assert(select(2, faults.call({ pretending = true }, package.preload["proxlua.core.base"])))
+    return proxlua.threads()
+end
+
+t.test("version 2: the tightest quota of processor time, rounded up, limits the threads", function()
+    for quota, threads in pairs { max = 2, ["20000"] = 1, ["50000"] = 1, ["75000"] = 2, ["900000"] = 2 } do
+        t.equal(default_threads {
+            ["proc/self/cgroup"] = "0::/pod/box\n",
+            ["sys/fs/cgroup/pod/cpu.max"] = quota .. " 50000\n",
+            ["sys/fs/cgroup/pod/box/cpu.max"] = "max 100000\n",
+        }, threads, quota)
+    end
+end)
+
+t.test("version 1: the same, under either order of the controllers", function()
+    for _, controllers in ipairs { "cpu,cpuacct", "cpuacct,cpu" } do
+        for quota, threads in pairs { ["-1"] = 2, ["100000"] = 1 } do
+            t.equal(default_threads {
+                ["proc/self/cgroup"] = ("6:cpuset:/\n5:%s:/docker/abc\n"):format(controllers),
+                ["sys/fs/cgroup/cpu/cpu.cfs_quota_us"] = quota .. "\n",
+                ["sys/fs/cgroup/cpu/cpu.cfs_period_us"] = "100000\n",
+            }, threads, quota)
+        end
+    end
+end)

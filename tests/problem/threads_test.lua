@@ -60,5 +60,5 @@ t.test("a solve keeps its threads, though f and the method have work for differe
         for _ in pairs(seen) do count = count + 1 end
         local once = #list "/proc/self/task"
         io.write(count - once)]]
-    t.equal(t.run { "-e", script }, "0", "threads that came and went")
+    t.equal(t.run({ "-e", script }, { env = { OMP_DYNAMIC = "false" } }), "0", "threads that came and went")
 end)
