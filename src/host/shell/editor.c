@@ -28,6 +28,7 @@ enum {
 
 static lua_State *reading;
 static int keys_since_interrupt;
+static struct sigaction own_sigint; /* as it was before readline put in its handler */
 
 /* Ctrl-C reads as Ctrl-G, which ends a search, and then as an error, on which readline returns. */
 static int abandoning_key(void)
@@ -55,12 +56,17 @@ static ssize_t read_without_waiting(int keyboard, unsigned char *key)
     return count;
 }
 
+/*
+ * On Ctrl-C, the handler of readline 8.3 frees a search that is still in use (until its patch 3).
+ * So we take the signal back, and leave it the others. It takes them all again after a Ctrl-Z.
+ */
 static int read_key(FILE *input)
 {
     const int recheck_ms = 250; /* for a signal that comes just before the wait */
     struct pollfd keyboard = {.fd = fileno(input), .events = POLLIN};
     for (;;) {
         rl_check_signals();
+        sigaction(SIGINT, &own_sigint, NULL);
         if (px_interrupted)
             return abandoning_key();
         if (poll(&keyboard, 1, recheck_ms) <= 0 || px_interrupted)
@@ -146,6 +152,7 @@ static int read_line(lua_State *L)
     /* Readline sees a resize only while it reads. */
     if (RL_ISSTATE(RL_STATE_INITIALIZED))
         rl_reset_screen_size();
+    sigaction(SIGINT, NULL, &own_sigint);
     char *line = readline(prompt);
     reading = NULL;
     /* Readline ends the row itself only when it has bracketed paste to turn off. */
