@@ -12,6 +12,7 @@ local variable = require "proxlua.system".variable
 
 local MODE = { name = "PROXLUA_PLOT", type = "choice", range = "auto|window|text|none", default = "auto" }
 local WINDOW_TERMINALS = { "qt", "wxt", "x11", "aqua" }
+local NO_WINDOWS = "this gnuplot has no windows (on Debian and Ubuntu, install gnuplot-qt)"
 local WIDEST, TALLEST, ROWS_LEFT_FREE = 180, 26, 5
 
 local display = {}
@@ -45,8 +46,8 @@ local function window_terminal(window, width, height)
         table.insert(choices, name == wanted and 1 or #choices + 1,
             ('if (!chosen && strstrt(GPVAL_TERMINALS, " %s ")) {\n%s\nchosen = 1\n}'):format(name, command))
     end
-    return ('chosen = 0\n%s\nif (!chosen) {\nexit error "this gnuplot has no windows"\n}'):format(
-        table.concat(choices, "\n"))
+    return ('chosen = 0\n%s\nif (!chosen) {\nexit error "%s"\n}')
+        :format(table.concat(choices, "\n"), NO_WINDOWS)
 end
 
 local function draw_window(figure, final)
@@ -56,7 +57,7 @@ local function draw_window(figure, final)
         window = true,
     })
     if not commands then return nil end
-    return { job = window_session:submit(commands), session = window_session, window = true,
+    return { job = window_session:submit(commands), session = window_session,
         finish = function() return true end }
 end
 
@@ -75,14 +76,12 @@ end
 
 ---After a window has failed to open: whether to try again, which is then as text.
 ---@param drawing Drawing
----@param who string
 ---@return boolean
-function display.fall_back(drawing, who)
+function display.fall_back(drawing)
     local job = drawing.job
-    local no_window = job.died or job.refusal and job.refusal:find "no windows"
-        or job.complaints and job.complaints:lower():find "display"
-    if not (drawing.window and no_window) then return false end
-    if select(2, display.mode(who)) then gnuplot.warn "gnuplot cannot open a window; plots show as text" end
+    local reason = job.no_window or job.refusal and job.refusal:find(NO_WINDOWS, 1, true) and NO_WINDOWS
+    if not reason then return false end
+    if not windows_fail then gnuplot.warn("cannot open a window, so plots show as text: " .. reason) end
     windows_fail = true
     return true
 end

@@ -89,7 +89,7 @@ end
 local function show(who, self)
     if display.mode(who) == "none" then return end
     local drawing = display.draw(who, self, true)
-    if drawing and drawing.session:wait(drawing.job) and display.fall_back(drawing, who) then
+    if drawing and drawing.session:wait(drawing.job) and display.fall_back(drawing) then
         drawing = display.draw(who, self, true)
     end
     await(who, drawing)

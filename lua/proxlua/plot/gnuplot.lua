@@ -20,6 +20,16 @@ local FILE_REQUEST = 'set print; load "/dev/fd/3"; unset multiplot; unset table;
 -- The empty line takes that blow.
 local WINDOW_REQUEST = '\nset print; unset multiplot; load "/dev/fd/3"; ' .. ANSWER
 
+-- Files and text need no display, so they must not depend on one that is dead.
+local WITHOUT_DISPLAY = { DISPLAY = false, WAYLAND_DISPLAY = false, GNUTERM = "unknown" }
+-- After these complaints, qt keeps gnuplot waiting, and x11 lets it go on as if all were well.
+local NO_WINDOW = {
+    ["no Qt platform plugin could be initialized"] = "qt cannot reach the display",
+    ["Could not start gnuplot_qt"] = "gnuplot_qt does not start (name its folder in GNUPLOT_DRIVER_DIR)",
+    ["unable to open display"] = "x11 cannot reach the display",
+    ["Unable to initialize GTK"] = "wxt cannot reach the display",
+}
+
 local gnuplot = {
     idle_limit = 4, -- seconds without output or use of the processor, after which it counts as stuck
     job_limit = 120,
@@ -30,6 +40,7 @@ local gnuplot = {
 ---@field output string? what gnuplot wrote, if all went well
 ---@field refusal string? gnuplot's error message
 ---@field fault string? why there was no answer
+---@field no_window string? the same, where gnuplot ran but could not show a window
 ---@field cost number? gnuplot's processor time
 ---@field first boolean? whether that includes its start
 
@@ -37,7 +48,7 @@ local gnuplot = {
 local Session = {}
 Session.__index = Session
 
-local warned, stuck = {}, { retry = 0 }
+local warned = {}
 
 ---Text as a gnuplot string in which nothing is run or expanded.
 ---@param text string
@@ -58,7 +69,7 @@ end
 ---@return Session
 function gnuplot.session(arguments)
     local request = arguments.windows and WINDOW_REQUEST or FILE_REQUEST
-    return setmetatable({ arguments = arguments, request = request, jobs = {} }, Session)
+    return setmetatable({ arguments = arguments, request = request, jobs = {}, stuck_until = 0 }, Session)
 end
 
 local guards = {}
@@ -80,19 +91,27 @@ function Session:stop(grace)
     return status
 end
 
-function Session:abandon(fault)
+function Session:abandon(reason, gnuplot_failed)
     self:stop(0)
-    for _, job in ipairs(self.jobs) do job.done, job.fault = true, fault end
+    for _, job in ipairs(self.jobs) do
+        job.done, job.fault = true, "no plots: " .. reason
+        job.no_window = self.arguments.windows and gnuplot_failed and reason or nil
+    end
     self.jobs = {}
 end
 
+function Session:give_up_waiting()
+    self:abandon(("'%s' does not answer"):format(program()), true)
+end
+
 function Session:launch()
-    if base.now() < stuck.retry then return self:abandon(stuck.fault) end
+    if base.now() < self.stuck_until then return self:give_up_waiting() end
     local why
-    self.child, why = child.spawn { program(), "--default-settings", table.unpack(self.arguments) }
+    self.child, why = child.spawn { env = not self.arguments.windows and WITHOUT_DISPLAY,
+        program(), "--default-settings", table.unpack(self.arguments) }
     self.answered = false
     if self.child then return gnuplot.guard_exit() end
-    self:abandon(("no plots: cannot run '%s': %s (install gnuplot, or name it in PROXLUA_GNUPLOT)")
+    self:abandon(("cannot run '%s': %s (install gnuplot, or name it in PROXLUA_GNUPLOT)")
         :format(program(), why))
 end
 
@@ -105,7 +124,7 @@ function Session:begin(job)
     job.first, job.first_cpu = not self.answered, self.answered and job.cpu or 0
     if self.answered then self.child:receive() end -- what a window's keys provoked is no fault of this job
     local stored, why = self.child:store("reset session\n" .. job.commands)
-    if not stored then return self:abandon("no plots: cannot write a temporary file: " .. why) end
+    if not stored then return self:abandon("cannot write a temporary file: " .. why) end
     self.child:send(self.request) -- a closed input shows as a closed output
 end
 
@@ -117,10 +136,9 @@ function Session:finish(job)
 end
 
 function Session:report_death(job)
-    job.died = true
     local last_words = job.complaints:match "([^\n]*%S)%s*$"
-    self:abandon(("no plots: '%s' ended with status %d%s"):format(program(), self:stop(0.1),
-        last_words and ": " .. last_words:gsub("%c", " ") or ""))
+    self:abandon(("'%s' ended with status %d%s"):format(program(), self:stop(0.1),
+        last_words and ": " .. last_words:gsub("%c", " ") or ""), true)
 end
 
 -- An error may leave it in any state, so the next job gets a new process. A key pressed in a window
@@ -135,9 +153,8 @@ function Session:report_error(job, message)
 end
 
 function Session:report_silence()
-    local fault = ("no plots: '%s' does not answer"):format(program())
-    if not self.answered then stuck = { retry = base.now() + STUCK_MEMORY, fault = fault } end
-    self:abandon(fault)
+    if not self.answered then self.stuck_until = base.now() + STUCK_MEMORY end
+    self:give_up_waiting()
 end
 
 -- One look adds little to the time, so being suspended along with gnuplot does not condemn it.
@@ -153,7 +170,11 @@ function Session:listen(job)
     local output, complaints, ended = self.child:receive()
     job.parts[#job.parts + 1] = output
     job.tail = (job.tail .. output):sub(-#TOKEN)
-    job.complaints = (job.complaints .. complaints):sub(-512)
+    complaints = job.complaints .. complaints
+    job.complaints = complaints:sub(-512)
+    for complaint, reason in pairs(self.arguments.windows and NO_WINDOW or {}) do
+        if complaints:find(complaint, 1, true) then return self:abandon(reason, true) end
+    end
     if job.tail == TOKEN then return self:finish(job) end
     for message in job.complaints:gmatch " line %d+: ([^\n]*)\n" do
         if not message:find "^[Ww]arning" then return self:report_error(job, message) end

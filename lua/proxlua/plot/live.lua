@@ -42,7 +42,7 @@ function Feed:collect(sink, patience)
     local job = drawing.session:wait(drawing.job, patience)
     if not job.done then return end
     sink.drawing = nil
-    if display.fall_back(drawing, self.who) then return end
+    if display.fall_back(drawing) then return end
     if not job.output then
         return self:give_up(sink, job.fault or self.who .. ": gnuplot: " .. job.refusal)
     end
