@@ -166,6 +166,18 @@ t.test("a read-only folder can be read, and a fetch into it names PROXLUA_DATA",
     t.equal(status, 1)
 end)
 
+t.test("a mirror's path may hold any character, as it is or escaped", function()
+    check.command "curl --version"
+    local mirror = folder_of { mushrooms = MUSHROOMS } .. " #1? 5% é"
+    assert(os.rename(t.scratch .. "/" .. count, mirror))
+    for _, address in ipairs { mirror, (mirror:gsub(" ", "%%20")) } do
+        local folder = folder_of {}
+        local _, errors, status = run({ "--fetch", "mushrooms" }, folder, address)
+        t.equal(status, 0, errors)
+        t.equal(t.read(folder .. "/mushrooms"), MUSHROOMS)
+    end
+end)
+
 t.test("a fetch without curl says so", function()
     local folder = folder_of {}
     check.command "mkdir tools && ln -s \"$(command -v mkdir)\" tools"

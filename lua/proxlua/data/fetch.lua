@@ -26,12 +26,21 @@ local function run(command)
     return text, status
 end
 
+-- A mirror's path may hold any character. Escapes such as %20 stay as they are.
+local function encoded(address)
+    local function escape(c) return ("%%%02X"):format(c:byte()) end
+    local host, path = address:match "^([^/]*/?/?[^/]*)(.*)"
+    path = path:gsub("%%(%x?%x?)", function(digits) return #digits < 2 and "%25" .. digits or nil end)
+    return host .. path:gsub("[^%w%%/:@!$&'()*+,;=._~-]", escape)
+end
+
 local function download(who, address, path)
     io.stderr:write("fetching ", address, "\n")
     local on_terminal = console.takes_escapes "stderr"
     local redirects = address:find "^https:" and "=https" or "=http,https" -- never down to plain HTTP
     local message, status = run(("exec %s --proto-redir %s --output %s --url %s %s"):format(CURL, redirects,
-        quote(path), quote(address), on_terminal and "--progress-bar" or "--silent --show-error 2>&1"))
+        quote(path), quote(encoded(address)),
+        on_terminal and "--progress-bar" or "--silent --show-error 2>&1"))
     if status == NOT_FOUND then options.fail(who, "downloads need curl, which is not installed") end
     if status ~= 0 then
         return message:match "curl: [^\n]*" or ("curl ended with status %d"):format(status)
