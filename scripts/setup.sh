@@ -39,8 +39,8 @@ explain_other_system() {
     pkg-config --exists openblas lapacke libarchive zlib 2>/dev/null && exit 0
     cat >&2 <<TEXT
 proxlua installs packages on Debian and Ubuntu only. Please install these, with their headers:
-  a C compiler with OpenMP, pkg-config, Lua 5.4, GNU readline, OpenBLAS, LAPACKE, libarchive, zlib,
-  gnuplot 5.4 or later (for plots) and curl (for --fetch)
+  glibc, a C compiler with OpenMP, pkg-config, Lua 5.4, GNU readline, OpenBLAS, LAPACKE, libarchive,
+  zlib, gnuplot 5.4 or later (for plots) and curl (for --fetch)
 TEXT
     exit 1
 }

@@ -2,7 +2,8 @@
 
 PKG_CONFIG ?= pkg-config
 pkg = $(shell $(PKG_CONFIG) $(1) 2>/dev/null)
-LUA_PACKAGE := $(firstword $(foreach p,lua5.4 lua-5.4 lua54 lua,$(if $(call pkg,--modversion $(p)),$(p))))
+LUA_PACKAGE := $(firstword $(foreach p,lua5.4 lua-5.4 lua54 lua, \
+    $(if $(filter 5.4 5.4.%,$(call pkg,--modversion $(p))),$(p))))
 # Optional. Set it empty to cross-compile for another byte order.
 LUAC ?= $(shell command -v luac5.4)
 PACKAGES := openblas lapacke libarchive zlib
@@ -41,6 +42,19 @@ LIBRARY_OBJECTS := $(LIBRARY_SOURCES:src/%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/embe
 # V=1 shows whole commands.
 say = @mkdir -p $(@D)$(if $(V),,; echo '  $(1) $@')
 Q := $(if $(V),,@)
+
+# Does the header $(1) define the macro $(2)? It asks the compiler, so a user's own flags count.
+defines = $(COMPILE) -include $(1) -dM -E -x c /dev/null 2>/dev/null | grep -q 'define $(2)'
+OTHER_LUA = $(foreach version,$(call pkg,--modversion lua),; pkg-config has a lua of version $(version))
+
+$(SHELL_OBJECTS) $(LIBRARY_OBJECTS): | $(BUILD)/requirements
+
+$(BUILD)/requirements:
+	@$(call defines,stdlib.h,__GLIBC__) \
+	    || { echo 'proxlua needs the GNU C library, and $(CC) does not compile against it' >&2; exit 1; }
+	@$(call defines,lua.h,LUA_VERSION_NUM 504) \
+	    || { echo 'proxlua needs the headers of Lua 5.4 (on Debian, liblua5.4-dev)$(OTHER_LUA)' >&2; exit 1; }
+	@mkdir -p $(@D) && touch $@
 
 # The shared LAPACKE binds thousands of symbols, which takes a quarter of the shell's start. So the
 # few functions that we call come from its archive, where there is one that links.
