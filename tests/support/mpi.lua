@@ -11,6 +11,9 @@ local SETTINGS = {
     "OMPI_MCA_mpi_yield_when_idle=1",
     "OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none",
     "OMPI_MCA_plm=isolated OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_odls_base_sigkill_timeout=0",
+    -- Open MPI 5 has other names for these.
+    "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none",
+    "PRTE_MCA_prte_if_include=lo",
     "ASAN_OPTIONS=detect_leaks=0", -- MPI leaks, from plug-ins that are unloaded before they can be named
 }
 
