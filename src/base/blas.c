@@ -1,5 +1,6 @@
 #include "base/blas.h"
 
+#include <dlfcn.h>
 #include <omp.h>
 
 #include "base/contention.h"
@@ -12,6 +13,17 @@ static const double LEAST_SHARED[] = {
     [PX_BLAS_PRODUCT] = 64 * 64 * 64,
     [PX_BLAS_FACTORISATION] = 256 * 256,
 };
+
+static bool has_lost_locks;
+
+/*
+ * LLVM's OpenMP library forgets all locks in a fork. Recent OpenBLAS keeps one for the threads of
+ * level 3, and would crash on it.
+ */
+void px_blas_after_fork(void)
+{
+    has_lost_locks = dlsym(RTLD_DEFAULT, "kmp_get_blocktime") != NULL;
+}
 
 static px_blas_call on_one_thread(void)
 {
@@ -37,9 +49,11 @@ px_blas_call px_blas_begin(px_blas_kind kind, double size)
     bool small = size < LEAST_SHARED[kind];
     if (small && kind == PX_BLAS_VECTOR) /* no version shares these, and they are many */
         return (px_blas_call){0};
-    if (small || omp_get_max_threads() == 1 || omp_get_level() > 0)
+    bool independent = kind <= PX_BLAS_MATRIX;
+    if (small || omp_get_max_threads() == 1 || omp_get_level() > 0 ||
+        (has_lost_locks && !independent))
         return on_one_thread();
-    if (px_threads_granted(px_threads()) == 1 && kind <= PX_BLAS_MATRIX)
+    if (px_threads_granted(px_threads()) == 1 && independent)
         return parts_in_turn();
     return (px_blas_call){0};
 }

@@ -29,6 +29,9 @@ void px_blas_end(const px_blas_call *call);
 /* Passes a new px_threads() on to those builds of OpenBLAS that do not take it from OpenMP. */
 void px_blas_follow_threads(void);
 
+/* A forked process calls this before it computes. */
+void px_blas_after_fork(void);
+
 #define PX_BLAS(kind, size, call)                                                                  \
     __extension__({                                                                                \
         __attribute__((cleanup(px_blas_end), unused)) px_blas_call px_call =                       \

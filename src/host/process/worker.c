@@ -12,6 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/blas.h"
 #include "base/system.h"
 #include "base/team.h"
 #include "bind/bind.h"
@@ -94,6 +95,7 @@ static int start(lua_State *L)
     pid_t pid = fork();
     if (pid == 0) {
         px_take_seat(w->seat);
+        px_blas_after_fork();
         be_worker(L, w->parent, ends);
     }
     int fault = errno;
