@@ -25,7 +25,7 @@ void px_blas_after_fork(void)
     has_lost_locks = dlsym(RTLD_DEFAULT, "kmp_get_blocktime") != NULL;
 }
 
-static px_blas_call on_one_thread(void)
+px_blas_call px_blas_on_one_thread(void)
 {
     px_blas_call call = {.threads = omp_get_max_threads()};
     omp_set_num_threads(1);
@@ -52,7 +52,7 @@ px_blas_call px_blas_begin(px_blas_kind kind, double size)
     bool independent = kind <= PX_BLAS_MATRIX;
     if (small || omp_get_max_threads() == 1 || omp_get_level() > 0 ||
         (has_lost_locks && !independent))
-        return on_one_thread();
+        return px_blas_on_one_thread();
     if (px_threads_granted(px_threads()) == 1 && independent)
         return parts_in_turn();
     return (px_blas_call){0};

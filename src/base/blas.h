@@ -24,6 +24,7 @@ typedef struct {
 } px_blas_call;
 
 px_blas_call px_blas_begin(px_blas_kind kind, double size);
+px_blas_call px_blas_on_one_thread(void);
 void px_blas_end(const px_blas_call *call);
 
 /* Passes a new px_threads() on to those builds of OpenBLAS that do not take it from OpenMP. */
@@ -31,6 +32,11 @@ void px_blas_follow_threads(void);
 
 /* A forked process calls this before it computes. */
 void px_blas_after_fork(void);
+
+/* cblas_dgemm, on our own threads. */
+void px_dgemm(CBLAS_ORDER order, CBLAS_TRANSPOSE a_form, CBLAS_TRANSPOSE b_form, int m, int n,
+              int k, double alpha, const double *a, int lda, const double *b, int ldb, double beta,
+              double *c, int ldc);
 
 #define PX_BLAS(kind, size, call)                                                                  \
     __extension__({                                                                                \
@@ -50,8 +56,7 @@ void px_blas_after_fork(void);
 #define cblas_dsymv(order, half, n, ...)                                                           \
     PX_BLAS(MATRIX, 1.0 * (n) * (n), cblas_dsymv(order, half, n, __VA_ARGS__))
 
-#define cblas_dgemm(order, left, right, m, n, k, ...)                                              \
-    PX_BLAS(PRODUCT, 1.0 * (m) * (n) * (k), cblas_dgemm(order, left, right, m, n, k, __VA_ARGS__))
+#define cblas_dgemm(...) px_dgemm(__VA_ARGS__)
 #define cblas_dsyrk(order, half, form, n, k, ...)                                                  \
     PX_BLAS(PRODUCT, 1.0 * (n) * (n) * (k), cblas_dsyrk(order, half, form, n, k, __VA_ARGS__))
 

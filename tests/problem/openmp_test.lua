@@ -53,7 +53,7 @@ local WORK = [[
     local base, rng = require "proxlua.core.base", random(1)
     local A, wide, b = rng:normal(3000, 130), rng:normal(131, 3001), rng:normal(3000)
     local square = rng:normal(260, 260)
-    while WAIT and not base.contended() do local _ = A * wide:cols(1, 1):rows(1, 130) end
+    while WAIT and not base.contended() do local _ = square * square end
     local function show(x) for i = 1, #x, #x // 50 do io.write(("%a "):format(x[i])) end end
     local function run(p, method) show(solve(p, { method = method, max_iter = 4, tol = 0 }).x) end
     show(wide * rng:normal(3001))
@@ -73,10 +73,10 @@ end
 
 t.test("threads that compete back off, and the bits stay the same", function()
     need_statistics()
-    local crowded = "OMP_NUM_THREADS=2 " .. on_one_processor()
-    local full = run("OMP_DYNAMIC=false OMP_WAIT_POLICY=passive " .. crowded, WORK)
+    local full = run("OMP_DYNAMIC=false OMP_WAIT_POLICY=passive OMP_NUM_THREADS=2", WORK)
     t.contains(full, " false\n")
-    t.equal(run(crowded, "WAIT = true " .. WORK), (full:gsub("false", "true")))
+    local backed_off = run("OMP_NUM_THREADS=2 " .. on_one_processor(), "WAIT = true " .. WORK)
+    t.equal(backed_off, (full:gsub("false", "true")))
 end)
 
 t.test("a sweep forks while its threads have backed off", function()

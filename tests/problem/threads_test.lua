@@ -47,6 +47,28 @@ for name, build in pairs(builders) do
     end)
 end
 
+t.test("a dense product is right however it is cut into tiles", function()
+    for _, shape in ipairs { { 101, 90, 203 }, { 3, 3000, 170 }, { 2000, 60, 9 }, { 11, 9000, 13 } } do
+        local A, B = rng:normal(shape[1], shape[2]), rng:normal(shape[2], shape[3])
+        local expected = A:sparse() * B -- by loops of our own
+        for _, count in ipairs { 1, 2, 3, 4, 6 } do
+            proxlua.threads(count)
+            t.at_most((A * B - expected):norm(), 1e-13 * expected:norm())
+        end
+    end
+end)
+
+-- They multiply blocks of matrices that are stored by columns, transposed and not.
+t.test("factorisations that are large enough for threads multiply back", function()
+    proxlua.threads(4)
+    local A = rng:normal(301, 263)
+    local U, s, V = A:svd()
+    t.at_most((U:sparse() * (matrix.diag(s):sparse() * V:t()) - A):norm(), 1e-13 * A:norm())
+    local S = A:rows(1, 263) + A:rows(1, 263):t()
+    local values, Q = S:eigh()
+    t.at_most((Q:sparse() * (matrix.diag(values):sparse() * Q:t()) - S):norm(), 1e-13 * S:norm())
+end)
+
 t.test("a solve keeps its threads, though f and the method have work for different numbers", function()
     if #folder.list "/proc/self/task" == 0 then t.skip "no /proc" end
     local script = [[
