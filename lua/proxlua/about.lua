@@ -36,8 +36,9 @@ end
 local threads = api.declare {
     name = "proxlua.threads",
     summary = "The number of threads; sets it, if given one.",
-    details = "It starts as --threads, OMP_NUM_THREADS or the number of processors. "
-        .. "Small problems stay on one.",
+    details = "It starts as --threads, OMP_NUM_THREADS or the number of processors that affinity and a "
+        .. "CPU quota allow. OMP_THREAD_LIMIT caps it. Small problems stay on one, and on a busy machine "
+        .. "fewer threads do the work, with the same results.",
     arguments = { { name = "count", type = "integer", range = "[1, 256]", help = "the new number" } },
     returns = "count",
     example = "print(proxlua.threads())",
