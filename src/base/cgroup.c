@@ -83,7 +83,7 @@ static double quota_of_group(const char *folder, int version)
     char line[LINE];
     char *rest = find_line(folder, version == 1 ? "cpu.cfs_quota_us" : "cpu.max", "", line);
     double quota = rest ? (double)strtoll(rest, &rest, 10) : 0;
-    if (quota <= 0)
+    if (!rest || quota <= 0)
         return INFINITY;
     return quota / (version == 1 ? px_read_number(folder, "cpu.cfs_period_us", "", 0)
                                  : (double)strtoull(rest, NULL, 10));

@@ -49,7 +49,7 @@ end)
 
 svg.test("where qt complains, and gnuplot waits for it", function()
     local complaint = "This application failed to start because no Qt platform plugin could be initialized."
-    expect_text_and_files("qt cannot reach the display", mock(("echo %s >&2; exec sleep 600"):format(complaint)))
+    expect_text_and_files("qt cannot reach the display", mock(">&2 echo " .. complaint .. "; exec sleep 600"))
 end)
 
 svg.test("where gnuplot waits without a word", function()

@@ -41,7 +41,8 @@ t.test("the number of threads may pass the most that OpenBLAS takes", function()
     t.equal(run("OMP_WAIT_POLICY=passive", [[
         io.write(proxlua.threads(200), " ")
         local x = vector.ones(200)
-        io.write(("%.0f %d"):format((matrix.ones(200, 200) * x):sum(), proxlua.threads()))]]), "200 40000 200")
+        local sum = (matrix.ones(200, 200) * x):sum()
+        io.write(("%.0f %d"):format(sum, proxlua.threads()))]]), "200 40000 200")
 end)
 
 t.test("the default number of threads follows the affinity", function()
