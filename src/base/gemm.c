@@ -5,6 +5,7 @@
  */
 #include <math.h>
 #include <omp.h>
+#include <sys/mman.h>
 
 #include "base/blas.h"
 #include "base/system.h"
@@ -15,6 +16,7 @@ enum {
     MOST_TILES = 64 /* each call under way needs a buffer, of which OpenBLAS has a fixed number */
 };
 
+static const size_t BUFFER_BYTES = (size_t)160 << 20; /* 128 MB, with room for a stack */
 static const double MULTIPLICATIONS_A_THREAD = 1 << 17;
 
 /* Each tile copies its own rows and columns of the factors, so the squarest tiles cost least. */
@@ -35,6 +37,21 @@ static int tiles_for(double multiplications)
         openblas_get_parallel() != OPENBLAS_OPENMP)
         return 1;
     return (int)fmin(px_threads_for(multiplications, MULTIPLICATIONS_A_THREAD), MOST_TILES);
+}
+
+/* Each thread needs a buffer, and under `ulimit -v` OpenBLAS would ask for one for ever. */
+static int threads_with_buffers(int wanted)
+{
+    static _Thread_local int known_to_fit;
+    if (wanted > known_to_fit) {
+        size_t bytes = (size_t)wanted * BUFFER_BYTES;
+        void *trial = mmap(NULL, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        if (trial == MAP_FAILED)
+            return 1;
+        munmap(trial, bytes);
+        known_to_fit = wanted;
+    }
+    return wanted;
 }
 
 /* A factor of the product, as it lies in memory by rows. */
@@ -80,7 +97,7 @@ void px_dgemm(CBLAS_ORDER order, CBLAS_TRANSPOSE a_form, CBLAS_TRANSPOSE b_form,
         multiply_tile(&p, 0, 1, 1);
         return;
     }
-#pragma omp parallel for num_threads(px_team(tiles))
+#pragma omp parallel for num_threads(px_team(threads_with_buffers(tiles)))
     for (int tile = 0; tile < tiles; tile++)
         multiply_tile(&p, tile, down, tiles / down);
 }
