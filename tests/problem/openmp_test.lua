@@ -54,7 +54,7 @@ local WORK = [[
     local base, rng = require "proxlua.core.base", random(1)
     local A, wide, b = rng:normal(3000, 130), rng:normal(131, 3001), rng:normal(3000)
     local square = rng:normal(260, 260)
-    while WAIT and not base.contended() do local _ = square * square end
+    while WAIT and not base.contended() do A:exp() end
     local function show(x) for i = 1, #x, #x // 50 do io.write(("%a "):format(x[i])) end end
     local function run(p, method) show(solve(p, { method = method, max_iter = 4, tol = 0 }).x) end
     show(wide * rng:normal(3001))
@@ -84,7 +84,7 @@ t.test("a sweep forks while its threads have backed off", function()
     need_statistics()
     t.equal(run("OMP_NUM_THREADS=4 " .. on_one_processor(), [[
         local A = matrix.ones(200, 200)
-        repeat local _ = A * A until require("proxlua.core.base").contended()
+        repeat local _ = A * A, vector.ones(1e6):exp() until require("proxlua.core.base").contended()
         local function build() assert((A * A):sum() == 8e6) return problem.beale() end
         local s = sweep { problem = build, seeds = 2, methods = { "adapgnc" }, jobs = 2 }
         print(s[1].status, s[2].status)]]), "converged\tconverged\n")

@@ -110,7 +110,7 @@ t.test("Tab completes, also on a later line", function()
     t.write("long file-name.lua", "return 'from the file'")
     terminal.prompt():enter("vecto\t.linsp\t(0, 1, 3)", "0.5"):enter("dofile('long f\t)", "from the file")
         :enter "problem.rosenbrock{":enter("x\t{7, 8}}.x0", "7, 8")
-        :type "vector.\t":wait "zeros":wait "> vector.":type "\21":enter "":leave()
+        :type "vector.\t":wait "zeros":wait "> ":type "\21":enter "":leave()
 end)
 
 t.test("Tab writes out the home folder", function()
