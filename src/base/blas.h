@@ -55,6 +55,8 @@ void px_dgemm(CBLAS_ORDER order, CBLAS_TRANSPOSE a_form, CBLAS_TRANSPOSE b_form,
     PX_BLAS(MATRIX, 1.0 * (m) * (n), cblas_dgemv(order, form, m, n, __VA_ARGS__))
 #define cblas_dsymv(order, half, n, ...)                                                           \
     PX_BLAS(MATRIX, 1.0 * (n) * (n), cblas_dsymv(order, half, n, __VA_ARGS__))
+#define cblas_dtrmv(order, half, form, diagonal, n, ...)                                           \
+    PX_BLAS(MATRIX, 1.0 * (n) * (n), cblas_dtrmv(order, half, form, diagonal, n, __VA_ARGS__))
 
 #define cblas_dgemm(...) px_dgemm(__VA_ARGS__)
 #define cblas_dsyrk(order, half, form, n, k, ...)                                                  \

@@ -3,6 +3,8 @@
  * do. LAPACK calls them by their Fortran names, and the loader finds a definition in the executable
  * before OpenBLAS's own. These pass the calls through base/blas.h.
  */
+#include <stdbool.h>
+
 #include "base/blas.h"
 
 #pragma GCC visibility push(default)
@@ -15,11 +17,24 @@ void dgemv_(const char *form, const blasint *m, const blasint *n, const double *
 void dsymv_(const char *half, const blasint *n, const double *alpha, const double *a,
             const blasint *lda, const double *x, const blasint *incx, const double *beta, double *y,
             const blasint *incy);
+void dtrmv_(const char *half, const char *form, const char *diagonal, const blasint *n,
+            const double *a, const blasint *lda, double *x, const blasint *incx);
 #pragma GCC visibility pop
 
-static CBLAS_TRANSPOSE form_of(const char *letter)
+/* An option is a word of which only the first letter counts, in either case. */
+static bool starts_with(const char *option, char capital)
 {
-    return *letter == 'N' || *letter == 'n' ? CblasNoTrans : CblasTrans;
+    return *option == capital || *option == capital - 'A' + 'a';
+}
+
+static CBLAS_TRANSPOSE form_of(const char *form)
+{
+    return starts_with(form, 'N') ? CblasNoTrans : CblasTrans;
+}
+
+static CBLAS_UPLO half_of(const char *half)
+{
+    return starts_with(half, 'U') ? CblasUpper : CblasLower;
 }
 
 void dgemm_(const char *a_form, const char *b_form, const blasint *m, const blasint *n,
@@ -41,6 +56,12 @@ void dsymv_(const char *half, const blasint *n, const double *alpha, const doubl
             const blasint *lda, const double *x, const blasint *incx, const double *beta, double *y,
             const blasint *incy)
 {
-    CBLAS_UPLO triangle = *half == 'U' || *half == 'u' ? CblasUpper : CblasLower;
-    cblas_dsymv(CblasColMajor, triangle, *n, *alpha, a, *lda, x, *incx, *beta, y, *incy);
+    cblas_dsymv(CblasColMajor, half_of(half), *n, *alpha, a, *lda, x, *incx, *beta, y, *incy);
+}
+
+void dtrmv_(const char *half, const char *form, const char *diagonal, const blasint *n,
+            const double *a, const blasint *lda, double *x, const blasint *incx)
+{
+    CBLAS_DIAG unit = starts_with(diagonal, 'U') ? CblasUnit : CblasNonUnit;
+    cblas_dtrmv(CblasColMajor, half_of(half), form_of(form), unit, *n, a, *lda, x, *incx);
 }
