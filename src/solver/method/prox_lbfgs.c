@@ -9,9 +9,9 @@
  * proximal gradient step guarantees. After a few failures that step is taken instead, with
  * backtracking. So every iteration earns a multiple of step |G|^2, and G tends to 0.
  */
-#include <cblas.h>
 #include <string.h>
 
+#include "base/blas.h"
 #include "base/system.h"
 #include "base/team.h"
 #include "kernel/face.h"
