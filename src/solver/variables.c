@@ -124,7 +124,7 @@ px_variables px_variables_from_moments(px_env *env, px_problem *f, const px_prox
     if (invert(by.size, h, f->n)) {
         px_sizes_settle(by.size, f, h);
         /* Even centred columns have means this large by chance. */
-        double by_chance = f->samples > 0 ? 2 * (double)(f->n / m.scores) / f->samples : 0;
+        double by_chance = f->samples > 0 ? 2 * (double)f->n / (double)m.scores / f->samples : 0;
         if (px_sizes_range(by.size, NULL, f->n) > EVEN_ENOUGH ||
             coupling > CENTRED_ENOUGH + by_chance)
             return by;
