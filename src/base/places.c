@@ -27,8 +27,11 @@ void px_allowed_processors(cpu_set_t *processors)
 
 void px_move_to_place(int place)
 {
+    int places = px_places();
+    if (places == 0)
+        return;
     cpu_set_t processors;
     CPU_ZERO(&processors);
-    add_place(&processors, place % px_places());
+    add_place(&processors, place % places);
     sched_setaffinity(0, sizeof processors, &processors);
 }
