@@ -148,7 +148,8 @@ function Store:find(run, fingerprint, notes)
         local entries = exists and read(path, notes)
         if entries and fits(fingerprint, entries) then return path, entries end
         changed = changed or entries and true
-        free = free or not system.exists(path) and path
+        -- Reading removes a damaged file, and another process may write one at any moment.
+        if not (free or exists and system.exists(path)) then free = path end
         if not exists and version >= last then break end
     end
     notes.changed = changed or nil
