@@ -63,7 +63,7 @@ static void advance(px_run *run, loop *s, double step, double certificate, const
     measures.certificate = px_min2(measures.certificate, certificate);
     if (s->average && s->k > 0) {
         s->weight += step;
-        px_toward(run, s->average, s->average, step / s->weight, s->old.x);
+        px_interpolate(run, s->average, s->average, step / s->weight, s->old.x);
     }
     s->earlier_step = s->step;
     s->step = step;
@@ -127,11 +127,11 @@ void px_loop_step(px_run *run, void *state)
     }
     px_move move;
     if (!px_try(run, &s->now, &s->old, &move)) {
-        retake(run, s, s->step * px_retreat(run, &s->failures, false));
+        retake(run, s, s->step * px_backtrack(run, &s->failures, false));
         return;
     }
     if (is_too_high(run, s, &move)) {
-        retake(run, s, s->step / 2 * px_retreat(run, &s->failures, true));
+        retake(run, s, s->step / 2 * px_backtrack(run, &s->failures, true));
         return;
     }
     double certificate = run->separable ? INFINITY : px_arrival_certificate(&move.sums, s->step);

@@ -95,7 +95,7 @@ extern const px_method *const px_methods[];
 
 /* Steps stay below this, so that their squares are finite. */
 #define PX_MAX_STEP 1e150
-/* Above any count of failures that px_retreat leaves. */
+/* Above any count of failures that px_backtrack leaves. */
 #define PX_MAX_FAILURES 1000
 
 /* Points and vectors: point.c */
@@ -112,7 +112,7 @@ void px_copy(const px_run *run, double *to, const double *from);
 void px_combine(const px_run *run, double *out, double a, const double *x, double b,
                 const double *y);
 /* out = x + t (y - x). For t in [0, 1/2], rounding never takes it outside a box around both. */
-void px_toward(const px_run *run, double *out, const double *x, double t, const double *y);
+void px_interpolate(const px_run *run, double *out, const double *x, double t, const double *y);
 double px_dot(const px_run *run, const double *x, const double *y);
 double px_distance_squared(const px_run *run, const double *x, const double *y);
 /* Into how many parts a pass over the vectors is cut, for as many threads. */
@@ -167,7 +167,7 @@ double px_h_noise(const px_run *run, const px_secant *sums, double h, double h_o
  * The factor on a step after one more trial in a row has failed, which shrinks ever faster where
  * the trial was not finite. Ends the run, in time, if nothing helps. Reset *failures on success.
  */
-double px_retreat(px_run *run, int *failures, bool finite);
+double px_backtrack(px_run *run, int *failures, bool finite);
 
 /* Reports: report.c */
 

@@ -66,7 +66,7 @@ void px_combine(const px_run *run, double *out, double a, const double *x, doubl
         out[i] = a * x[i] + b * y[i];
 }
 
-void px_toward(const px_run *run, double *out, const double *x, double t, const double *y)
+void px_interpolate(const px_run *run, double *out, const double *x, double t, const double *y)
 {
     size_t n = run->n;
 #pragma omp simd

@@ -88,7 +88,7 @@ double px_h_noise(const px_run *run, const px_secant *sums, double h, double h_o
     return 16 * DBL_EPSILON * (fabs(h) + fabs(h_old) + placing);
 }
 
-double px_retreat(px_run *run, int *failures, bool finite)
+double px_backtrack(px_run *run, int *failures, bool finite)
 {
     ++*failures;
     if (*failures > (finite ? 200 : 30))

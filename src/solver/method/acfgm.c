@@ -25,8 +25,8 @@ static void form_next(px_run *run, acfgm *s)
     px_apply_prox(run, s->next.x, s->eta, &s->next); /* z */
     if (s->t == 0)
         return;
-    px_toward(run, s->y, s->y, s->beta, s->next.x);
-    px_toward(run, s->next.x, s->x.x, 1 / (1 + s->tau), s->next.x);
+    px_interpolate(run, s->y, s->y, s->beta, s->next.x);
+    px_interpolate(run, s->next.x, s->x.x, 1 / (1 + s->tau), s->next.x);
     s->next.h = px_h_value(run, s->next.x);
 }
 
@@ -50,7 +50,7 @@ static bool iterate(px_run *run, acfgm *s)
     form_next(run, s);
     px_move move;
     if (!px_try(run, &s->next, &s->x, &move)) {
-        restart(run, s, s->eta / (1 + s->tau) * px_retreat(run, &s->failures, false));
+        restart(run, s, s->eta / (1 + s->tau) * px_backtrack(run, &s->failures, false));
         return false;
     }
     double upper = move.sums.ss > 0 ? sqrt(move.sums.dd / move.sums.ss) : 0;

@@ -52,10 +52,10 @@ static bool iterate(px_run *run, adanag *s)
 {
     px_combine(run, s->z, 1, s->z, -s->t * alpha(s->k) * tau(s->k), s->x.g);
     px_combine(run, s->next.x, 1, s->x.x, -s->t, s->x.g);
-    px_toward(run, s->next.x, s->next.x, 1 / tau(s->k + 1), s->z);
+    px_interpolate(run, s->next.x, s->next.x, 1 / tau(s->k + 1), s->z);
     px_move move;
     if (!px_try(run, &s->next, &s->x, &move)) {
-        restart(run, s, s->t * px_retreat(run, &s->failures, false));
+        restart(run, s, s->t * px_backtrack(run, &s->failures, false));
         return false;
     }
     px_point_swap(&s->x, &s->next);

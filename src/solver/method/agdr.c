@@ -43,7 +43,7 @@ static void descend(px_run *run, agdr *s)
         s->phase = EXTRAPOLATE;
         return;
     }
-    double retreat = px_retreat(run, &s->failures, finite);
+    double retreat = px_backtrack(run, &s->failures, finite);
     start_epoch(run, s, finite ? s->alpha : 1 / retreat);
     if (!run->status)
         report(run, s);
@@ -66,7 +66,7 @@ static double hessian_estimate(const px_run *run, const agdr *s, const px_move *
 static void extrapolate(px_run *run, agdr *s)
 {
     double t = s->j / (s->j + 1);
-    px_toward(run, s->y.x, s->next.x, -t, s->x.x);
+    px_interpolate(run, s->y.x, s->next.x, -t, s->x.x);
     px_move move;
     bool finite = px_try(run, &s->y, &s->next, &move);
     if (finite)

@@ -46,7 +46,7 @@ static void accept(px_run *run, fista *s)
     if (uphill) {
         restart(s);
     } else if (s->has_momentum) {
-        px_toward(run, s->y.x, s->x.x, -momentum, s->trial.x);
+        px_interpolate(run, s->y.x, s->x.x, -momentum, s->trial.x);
         s->phase = EVALUATE_Y;
     }
     px_report_point(run, &s->x, s->step, s->step, NULL);
@@ -65,7 +65,7 @@ static void search(px_run *run, fista *s)
     } else if (!finite && s->has_momentum) {
         restart(s);
     } else {
-        s->step *= px_retreat(run, &s->failures, finite);
+        s->step *= px_backtrack(run, &s->failures, finite);
     }
 }
 

@@ -104,7 +104,7 @@ static bool try_step(px_run *run, nascar *s, const px_point *from, double t, dou
         s->failures = 0;
         return true;
     }
-    *bound /= px_retreat(run, &s->failures, finite);
+    *bound /= px_backtrack(run, &s->failures, finite);
     return false;
 }
 
@@ -117,7 +117,7 @@ static void estimate_M(px_run *run, nascar *s)
         return;
     }
     s->sigma *= 4;
-    px_toward(run, s->centre, s->centre, 0.75, s->x.x);
+    px_interpolate(run, s->centre, s->centre, 0.75, s->x.x);
     begin_inner(run, s);
 }
 
@@ -129,7 +129,7 @@ static void inner_search(px_run *run, nascar *s)
     bool arrived = is_rounding(run, px_distance_squared(run, s->trial.x, s->w.x));
     double t = (1 + sqrt(1 + 4 * s->t * s->t)) / 2;
     px_point_swap(&s->x, &s->trial);
-    px_toward(run, s->w.x, s->x.x, -(s->t - 1) / t, s->trial.x);
+    px_interpolate(run, s->w.x, s->x.x, -(s->t - 1) / t, s->trial.x);
     s->t = t;
     s->phase = EVALUATE_W;
     if (++s->inner >= 16 * sqrt(s->L / s->sigma) || arrived)

@@ -1,5 +1,5 @@
 /* PANOC, of Stella, Themelis, Sopasakis and Patrinos. T(x) = PG(x, gamma) and R = x - T(x). */
-#include "solver/memory.h"
+#include "solver/lbfgs_history.h"
 
 static const double ALPHA = 0.95;
 
@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     iterate now, trial;
     double *p; /* minus the quasi-Newton direction */
-    px_memory memory;
+    px_history memory;
     double gamma;
     int phase, failures, tries;
 } panoc;
@@ -39,13 +39,13 @@ static void check_step(px_run *run, panoc *s)
     px_move move;
     bool finite = px_try(run, &s->now.T, &s->now.x, &move);
     if (!finite || move.forward > ALPHA * move.sums.ss / (2 * s->gamma)) {
-        s->gamma *= px_retreat(run, &s->failures, finite);
-        px_memory_clear(&s->memory);
+        s->gamma *= px_backtrack(run, &s->failures, finite);
+        px_history_clear(&s->memory);
         forward_backward(run, &s->now, s->gamma);
         return;
     }
     px_copy(run, s->p, s->now.R);
-    s->tries = px_memory_apply(run, &s->memory, NULL, NULL, s->p) ? 0 : 20;
+    s->tries = px_history_apply(run, &s->memory, NULL, NULL, s->p) ? 0 : 20;
     s->failures = 0;
     s->phase = SEARCH;
     px_report_point(run, &s->now.T, s->gamma, s->gamma, NULL);
@@ -55,7 +55,7 @@ static bool falls_enough(px_run *run, panoc *s)
 {
     double tau = ldexp(1, -s->tries);
     px_combine(run, s->trial.x.x, 1, s->now.x.x, -1, s->p);
-    px_toward(run, s->trial.x.x, s->now.T.x, tau, s->trial.x.x);
+    px_interpolate(run, s->trial.x.x, s->now.T.x, tau, s->trial.x.x);
     px_move move;
     if (!px_try(run, &s->trial.x, &s->now.x, &move))
         return false;
@@ -76,8 +76,8 @@ static void search(px_run *run, panoc *s)
         s->tries++;
         return;
     }
-    px_memory_measure_and_add(run, &s->memory, &(px_point){s->trial.x.x, s->trial.R},
-                              &(px_point){s->now.x.x, s->now.R});
+    px_history_measure_and_add(run, &s->memory, &(px_point){s->trial.x.x, s->trial.R},
+                               &(px_point){s->now.x.x, s->now.R});
     iterate held = s->now;
     s->now = s->trial;
     s->trial = held;
@@ -110,7 +110,7 @@ static void *init(px_run *run, const px_args *args)
     px_point_init(run, &s->trial.T, "trial_T");
     px_vector_init(run, &s->trial.R, "trial_R");
     px_vector_init(run, &s->p, "p");
-    px_memory_init(run, &s->memory, (int)px_arg_number(args, "memory"));
+    px_history_init(run, &s->memory, (int)px_arg_number(args, "memory"));
     px_keep_number(run, "gamma", &s->gamma);
     px_keep_count(run, "phase", &s->phase, SEARCH);
     px_keep_count(run, "failures", &s->failures, PX_MAX_FAILURES);

@@ -64,7 +64,7 @@ static void evaluate_w(px_run *run, pf_apd *s)
         px_point_copy(run, &s->w, &s->z);
         return;
     }
-    px_toward(run, s->w.x, s->y.x, weight(s) / (s->A + weight(s)), s->x);
+    px_interpolate(run, s->w.x, s->y.x, weight(s) / (s->A + weight(s)), s->x);
     if (!px_try(run, &s->w, &s->y, &move)) {
         end_bad(run, s);
         s->phase = EVALUATE_W;
@@ -103,14 +103,14 @@ static void judge(px_run *run, pf_apd *s, double from_w_squared)
 static void evaluate_y(px_run *run, pf_apd *s)
 {
     double t = step_size(s), a = weight(s);
-    px_toward(run, s->next.x, s->w.x, 1 / (s->L + MU), s->z.x);
+    px_interpolate(run, s->next.x, s->w.x, 1 / (s->L + MU), s->z.x);
     px_combine(run, s->next.x, 1, s->next.x, -t, s->w.g);
     px_apply_prox(run, s->next.x, t, &s->next);
     s->phase = EVALUATE_W;
     px_move move;
     bool finite = px_try(run, &s->next, &s->w, &move);
     if (!finite || move.forward / (2 * s->m) > (s->L - 1) * move.sums.ss / 2) {
-        s->L /= px_retreat(run, &s->failures, finite);
+        s->L /= px_backtrack(run, &s->failures, finite);
         return;
     }
     s->failures = 0;

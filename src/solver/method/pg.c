@@ -41,7 +41,7 @@ static void step(px_run *run, void *state)
     } else if (s->policy == FIXED) {
         run->status = PX_NONFINITE;
     } else {
-        s->step *= px_retreat(run, &s->failures, finite);
+        s->step *= px_backtrack(run, &s->failures, finite);
         px_revise(run, s->step, px_descend(run, &s->at, s->step, &s->trial).residual);
     }
 }

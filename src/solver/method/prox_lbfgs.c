@@ -15,7 +15,7 @@
 #include "base/system.h"
 #include "base/team.h"
 #include "kernel/face.h"
-#include "solver/memory.h"
+#include "solver/lbfgs_history.h"
 
 static const double MILD = 50; /* as a factor between entries of the Hessian's diagonal */
 
@@ -28,7 +28,7 @@ typedef struct {
     px_point at, trial;
     px_point end; /* of the proximal gradient step from `at`; no gradient */
     double *q;    /* minus the direction */
-    px_memory memory;
+    px_history memory;
     double step, tau, residual;
     double safe_step;      /* the least 1/L_k so far: `step` may suit the flat directions only */
     double above[HISTORY]; /* the last values of F, less F(at), so that none is lost to rounding */
@@ -57,7 +57,7 @@ static bool direction_on_face(px_run *run, lbfgs *s)
 {
     if (!run->h) {
         px_copy(run, s->q, s->at.g);
-        return px_memory_apply(run, &s->memory, s->scaling, NULL, s->q);
+        return px_history_apply(run, &s->memory, s->scaling, NULL, s->q);
     }
     px_face face = face_of(run, s);
     int parts = px_vector_parts(run);
@@ -71,7 +71,7 @@ static bool direction_on_face(px_run *run, lbfgs *s)
         s->q[i] = s->at.g[i];
         s->weight[i] = s->scaling ? s->scaling[i] : 1;
     }
-    return px_memory_apply(run, &s->memory, s->weight, s->old_weight, s->q);
+    return px_history_apply(run, &s->memory, s->weight, s->old_weight, s->q);
 }
 
 /* Returns h(trial) - h(at), without the rounding of either. */
@@ -96,7 +96,7 @@ static double move_on_face(px_run *run, lbfgs *s)
 static bool direction_in_z(px_run *run, lbfgs *s)
 {
     px_copy(run, s->q, s->N);
-    return s->has_z && px_memory_apply(run, &s->memory, NULL, NULL, s->q);
+    return s->has_z && px_history_apply(run, &s->memory, NULL, NULL, s->q);
 }
 
 /* z - step N(z) is x - step g, so tau = 0 gives the proximal gradient step. */
@@ -105,7 +105,7 @@ static void move_in_z(px_run *run, lbfgs *s, double tau)
     px_combine(run, s->trial_z, 1, s->at.x, -s->step, s->at.g);
     if (tau > 0) {
         px_combine(run, s->trial.x, 1, s->z, -1, s->q);
-        px_toward(run, s->trial_z, s->trial_z, tau, s->trial.x);
+        px_interpolate(run, s->trial_z, s->trial_z, tau, s->trial.x);
     }
     px_apply_prox(run, s->trial_z, s->step, &s->trial);
 }
@@ -127,8 +127,8 @@ static double learn_in_z(px_run *run, lbfgs *s, const px_secant *sums)
     px_combine(run, s->trial_N, 1, s->trial_z, -1, s->trial.x);
     px_combine(run, s->trial_N, 1, s->trial.g, 1 / s->step, s->trial_N);
     if (s->has_z)
-        px_memory_measure_and_add(run, &s->memory, &(px_point){s->trial_z, s->trial_N},
-                                  &(px_point){s->z, s->N});
+        px_history_measure_and_add(run, &s->memory, &(px_point){s->trial_z, s->trial_N},
+                                   &(px_point){s->z, s->N});
     swap(&s->z, &s->trial_z);
     swap(&s->N, &s->trial_N);
     s->has_z = 1;
@@ -143,7 +143,7 @@ static void set_step(const px_run *run, lbfgs *s, double step)
 {
     s->step = fmin(step, PX_MAX_STEP);
     if (!run->separable) {
-        px_memory_clear(&s->memory);
+        px_history_clear(&s->memory);
         s->has_z = 0;
     }
 }
@@ -154,7 +154,7 @@ static void accept(px_run *run, lbfgs *s, const px_secant *sums, double rise)
            secant_step = sums->dd > 0 ? sqrt(sums->ss / sums->dd) : INFINITY;
     s->safe_step = fmin(s->safe_step, secant_step);
     if (run->separable) {
-        px_memory_add(run, &s->memory, &s->trial, &s->at, sums->ss, sums->dd);
+        px_history_add(run, &s->memory, &s->trial, &s->at, sums->ss, sums->dd);
         if (run->h && s->tries < TRIES)
             s->trial.h = px_h_value(run, s->trial.x);
         set_step(run, s, fmin(secant_step, 10 * s->step));
@@ -205,7 +205,7 @@ static void try_direction(px_run *run, lbfgs *s)
     }
     s->tau *= finite ? shortening(&move, h_rise) : 0.02;
     if (++s->tries == TRIES)
-        px_memory_clear(&s->memory);
+        px_history_clear(&s->memory);
 }
 
 static void try_plain_step(px_run *run, lbfgs *s)
@@ -220,7 +220,7 @@ static void try_plain_step(px_run *run, lbfgs *s)
         accept(run, s, &move.sums, fmin(move.rise + s->trial.h - s->at.h, 0));
         return;
     }
-    double factor = px_retreat(run, &s->failures, finite);
+    double factor = px_backtrack(run, &s->failures, finite);
     if (finite) /* straight to the step that this curvature allows, within reason */
         factor = fmax(move.sums.ss / (2 * move.forward * s->step), 0.01);
     set_step(run, s, s->step * factor);
@@ -294,7 +294,7 @@ static void *init(px_run *run, const px_args *args)
     px_vector_init(run, &s->end.x, "end");
     px_vector_init(run, &s->q, "q");
     int pairs = (int)px_arg_number(args, "memory");
-    px_memory_init(run, &s->memory, pairs ? pairs : default_pairs(run));
+    px_history_init(run, &s->memory, pairs ? pairs : default_pairs(run));
     px_keep_number(run, "step", &s->step);
     px_keep_number(run, "safe_step", &s->safe_step);
     px_keep_number(run, "tau", &s->tau);
@@ -311,7 +311,7 @@ static void restart(px_run *run, void *state, const px_point *from)
 {
     lbfgs *s = state;
     px_point_copy(run, &s->at, from);
-    px_memory_clear(&s->memory);
+    px_history_clear(&s->memory);
     s->step = s->safe_step = run->step0;
     s->started = s->has_z = 0;
     memset(s->above, 0, sizeof s->above);

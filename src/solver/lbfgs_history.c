@@ -2,7 +2,7 @@
  * Nocedal's two loops would pass over q once for each pair and loop. Here they run on the pairs'
  * products with one another, so a direction costs two passes in all.
  */
-#include "solver/memory.h"
+#include "solver/lbfgs_history.h"
 
 #include <string.h>
 
@@ -12,16 +12,16 @@
 /* The tables are kept by adding and subtracting, so entries below this may be all rounding. */
 static const double LEAST_CURVATURE = 1e-14;
 
-void px_memory_init(px_run *run, px_memory *memory, int capacity)
+void px_history_init(px_run *run, px_history *memory, int capacity)
 {
     size_t size = px_product(run->env, (size_t)capacity, px_round_up(run->n, PX_PAIR_TILE));
     size_t table = (size_t)capacity * (size_t)capacity;
     /* Two floats of size at most 1 make a finite double, and a checkpoint holds them as that. */
     void *tiles = px_doubles(run->env, size);
-    *memory = (px_memory){{tiles, capacity},
-                          .sy = px_doubles(run->env, table),
-                          .yy = px_doubles(run->env, table),
-                          .parts = px_vector_parts(run)};
+    *memory = (px_history){{tiles, capacity},
+                           .sy = px_doubles(run->env, table),
+                           .yy = px_doubles(run->env, table),
+                           .parts = px_vector_parts(run)};
     memory->by_part = px_alloc(run->env, (size_t)memory->parts, sizeof *memory->by_part);
     for (int part = 0; part < memory->parts; part++) {
         memory->by_part[part].sy = px_doubles(run->env, table);
@@ -35,18 +35,18 @@ void px_memory_init(px_run *run, px_memory *memory, int capacity)
     px_keep_count(run, "memory.newest", &memory->pairs.newest, capacity - 1);
 }
 
-void px_memory_clear(px_memory *memory)
+void px_history_clear(px_history *memory)
 {
     memory->pairs.count = memory->pairs.newest = 0;
 }
 
-static size_t part_start(const px_run *run, const px_memory *memory, int part)
+static size_t part_start(const px_run *run, const px_history *memory, int part)
 {
     return px_part_start(run->n, part, memory->parts, PX_PAIR_TILE);
 }
 
-void px_memory_add(const px_run *run, px_memory *memory, const px_point *now, const px_point *old,
-                   double ss, double yy)
+void px_history_add(const px_run *run, px_history *memory, const px_point *now, const px_point *old,
+                    double ss, double yy)
 {
     if (!isnormal(ss) || !isnormal(yy))
         return;
@@ -61,11 +61,11 @@ void px_memory_add(const px_run *run, px_memory *memory, const px_point *now, co
                                     part_start(run, memory, part + 1));
 }
 
-void px_memory_measure_and_add(const px_run *run, px_memory *memory, const px_point *now,
-                               const px_point *old)
+void px_history_measure_and_add(const px_run *run, px_history *memory, const px_point *now,
+                                const px_point *old)
 {
-    px_memory_add(run, memory, now, old, px_distance_squared(run, now->x, old->x),
-                  px_distance_squared(run, now->g, old->g));
+    px_history_add(run, memory, now, old, px_distance_squared(run, now->x, old->x),
+                   px_distance_squared(run, now->g, old->g));
 }
 
 static void add_to(double *total, const double *part, int count)
@@ -75,7 +75,7 @@ static void add_to(double *total, const double *part, int count)
 }
 
 /* Brings the tables up to date, and returns the products with q. */
-static const px_pair_products *multiply(const px_run *run, px_memory *memory, const double *q,
+static const px_pair_products *multiply(const px_run *run, px_history *memory, const double *q,
                                         const double *weight, const double *old_weight)
 {
     int count = memory->pairs.count, newest = memory->pairs.newest, row = memory->pairs.capacity;
@@ -107,7 +107,7 @@ static const px_pair_products *multiply(const px_run *run, px_memory *memory, co
 }
 
 /* Writes the slots whose pair shows curvature, newest first, and returns their number. */
-static int usable_slots(const px_memory *memory, int *slots)
+static int usable_slots(const px_history *memory, int *slots)
 {
     const px_pairs *pairs = &memory->pairs;
     int used = 0;
@@ -120,7 +120,7 @@ static int usable_slots(const px_memory *memory, int *slots)
     return used;
 }
 
-static void two_loops(const px_memory *memory, const px_pair_products *with_q, const int *slots,
+static void two_loops(const px_history *memory, const px_pair_products *with_q, const int *slots,
                       int used, px_pair_blend *b)
 {
     int row = memory->pairs.capacity, first = slots[0];
@@ -145,8 +145,8 @@ static void two_loops(const px_memory *memory, const px_pair_products *with_q, c
     }
 }
 
-bool px_memory_apply(const px_run *run, px_memory *memory, const double *weight,
-                     const double *old_weight, double *q)
+bool px_history_apply(const px_run *run, px_history *memory, const double *weight,
+                      const double *old_weight, double *q)
 {
     if (memory->pairs.count == 0)
         return false;
