@@ -20,23 +20,39 @@ static double limit(const px_args *args, const char *name)
     return px_arg_given(args, name) ? px_arg_number(args, name) : INFINITY;
 }
 
-/* start(who, f, h, x0, args), with the method as its upvalue */
+static void *field_handle(lua_State *L, int table, const char *name, const char *type)
+{
+    bool absent = lua_getfield(L, table, name) == LUA_TNIL;
+    void *handle = absent ? NULL : px_lua_check_handle(L, lua_gettop(L), type);
+    lua_pop(L, 1);
+    return handle;
+}
+
+/* From a table of handles, {f = ..., h = ...}, which must outlive the model. */
+static px_model check_model(lua_State *L, int index)
+{
+    luaL_checktype(L, index, LUA_TTABLE);
+    px_model model = {field_handle(L, index, "f", PX_LUA_PROBLEM),
+                      field_handle(L, index, "h", PX_LUA_PROX)};
+    if (!model.f || (model.h && model.h->n != model.f->n - model.f->unpenalised))
+        luaL_argerror(L, index, "f is missing, or h is built for another length");
+    return model;
+}
+
+/* start(who, model, x0, args), with the method as its upvalue */
 static int start(lua_State *L)
 {
     const px_method *method = lua_touserdata(L, lua_upvalueindex(1));
     const char *who = luaL_checkstring(L, 1);
-    px_problem *f = px_lua_check_handle(L, 2, PX_LUA_PROBLEM);
-    px_prox *h = lua_isnil(L, 3) ? NULL : px_lua_check_handle(L, 3, PX_LUA_PROX);
-    luaL_argcheck(L, !h || h->n == f->n - f->unpenalised, 3, "built for another length");
-    const double *x0 = px_lua_check_entries(L, 4, who, "x0", f->n);
+    px_model model = check_model(L, 2);
+    const px_problem *f = model.f;
+    const double *x0 = px_lua_check_entries(L, 3, who, "x0", f->n);
     px_lua_env e;
     px_env *env = px_lua_env_new(&e, L, who);
     px_lua_keep(&e, 2);
-    if (h)
-        px_lua_keep(&e, 3);
-    px_args args = px_lua_read_args(&e, 5);
+    px_args args = px_lua_read_args(&e, 4);
     const px_array *sizes = px_arg_array(&args, "run.scale");
-    luaL_argcheck(L, !sizes || px_array_size(sizes) == f->n, 5, "sizes for another length");
+    luaL_argcheck(L, !sizes || px_array_size(sizes) == f->n, 4, "sizes for another length");
     px_settings settings = {
         .tol = px_arg_given(&args, "tol") ? px_arg_number(&args, "tol") : -1,
         .step0 = px_arg_number(&args, "step0"),
@@ -47,8 +63,8 @@ static int start(lua_State *L)
         .sizes = sizes ? sizes->data : NULL,
         .default_start = px_arg_number(&args, "run.default_start") != 0,
     };
-    px_require_finite(env, "x0", px_lua_test_array(L, 4));
-    px_lua_push_handle(&e, RUN, px_driver_new(env, method, &args, f, h, x0, &settings));
+    px_require_finite(env, "x0", px_lua_test_array(L, 3));
+    px_lua_push_handle(&e, RUN, px_driver_new(env, method, &args, &model, x0, &settings));
     return 1;
 }
 
@@ -116,7 +132,7 @@ static int whole_trace(lua_State *L)
     lua_newtable(L);
     for (size_t j = 0; j < named; j++) {
         columns[j] = px_lua_new_vector(L, NULL, length)->data;
-        lua_setfield(L, -2, px_column_name(d, j));
+        lua_setfield(L, -2, d->trace.names[j]);
     }
     for (size_t i = 0; i < length; i++)
         for (size_t j = 0; j < named; j++)
@@ -141,7 +157,7 @@ static int series(lua_State *L)
     size_t skipped = (size_t)first - 1,
            count = d->trace.length > skipped ? d->trace.length - skipped : 0;
     for (size_t column = 0; column < d->trace.named; column++) {
-        if (strcmp(name, px_column_name(d, column)) == 0) {
+        if (strcmp(name, d->trace.names[column]) == 0) {
             copy_columns(&d->trace, skipped, column, px_lua_new_vector(L, NULL, count));
             return 1;
         }
@@ -153,7 +169,7 @@ static void choose_sketch_columns(lua_State *L, px_driver *d, int wanted)
 {
     size_t count = 0;
     for (size_t column = 0; column < d->trace.named; column++) {
-        if (lua_getfield(L, wanted, px_column_name(d, column)) != LUA_TNIL)
+        if (lua_getfield(L, wanted, d->trace.names[column]) != LUA_TNIL)
             d->sketch.columns[count++] = column;
         lua_pop(L, 1);
     }
@@ -172,12 +188,12 @@ static int sketch(lua_State *L)
     if (table->width == 0)
         choose_sketch_columns(L, d, 3);
     px_lua_env e;
-    px_sketch_complete(d, px_lua_env_of(&e, L, luaL_checkstring(L, 2), 1));
+    px_sketch_complete(&d->sketch, &d->trace, px_lua_env_of(&e, L, luaL_checkstring(L, 2), 1));
     lua_newtable(L);
     for (size_t j = 0; j < table->width; j++) {
         copy_columns(table, 0, j, px_lua_new_vector(L, NULL, table->length));
         bool is_last = j + 1 == table->width;
-        lua_setfield(L, -2, is_last ? "iterations" : px_column_name(d, d->sketch.columns[j]));
+        lua_setfield(L, -2, is_last ? "iterations" : d->trace.names[d->sketch.columns[j]]);
     }
     table->length = 0;
     return 1;
@@ -211,10 +227,10 @@ static int latest(lua_State *L)
     const px_driver *d = check_run(L);
     luaL_argcheck(L, d->trace.length > 0, 1, "no entry yet");
     bool with_x = lua_toboolean(L, 2);
-    const double *row = d->trace.rows + (d->trace.length - 1) * d->trace.width;
+    const double *row = px_trace_last(&d->trace);
     lua_createtable(L, 0, (int)d->trace.named + 2);
     for (size_t column = 0; column < shown_columns(d); column++)
-        px_lua_set_number(L, px_column_name(d, column), row[column]);
+        px_lua_set_number(L, d->trace.names[column], row[column]);
     set_count(L, "k", (double)d->trace.length - 1);
     set_count(L, "evaluations", row[PX_EVALUATIONS]);
     if (with_x)
@@ -230,9 +246,12 @@ static int answer(lua_State *L)
     set_vector(L, "x", d->best.x, d->run.n);
     px_lua_set_number(L, "objective", d->best.objective);
     px_lua_set_number(L, "residual", d->best.residual);
-    px_lua_set_number(L, "time", d->time);
+    px_lua_set_number(L, "time", d->trace.time);
     set_count(L, "iterations", (double)d->trace.length - 1);
     set_count(L, "evaluations", d->run.evaluations + (d->run.foreseen != NULL));
+    for (const px_kept *piece = d->kept; piece < d->kept + d->kept_count; piece++)
+        if (piece->is_answer)
+            set_vector(L, piece->name, piece->numbers, piece->size);
     return 1;
 }
 
@@ -240,12 +259,12 @@ static int answer(lua_State *L)
 static int evidence(lua_State *L)
 {
     const px_driver *d = check_run(L);
-    const px_criterion *c = &d->criterion;
+    const px_tolerance *c = &d->tolerance;
     lua_newtable(L);
     px_lua_set_boolean(L, "watched", c->watched != 0);
     px_lua_set_boolean(L, "scaled", px_driver_is_scaled(d));
-    px_lua_set_boolean(L, "opaque", (d->scaling ? d->scaling->f : d->run.f)->opaque);
-    px_lua_set_number(L, "error", px_criterion_error(c, d->best.inner.residual));
+    px_lua_set_boolean(L, "opaque", d->run.model.f->opaque);
+    px_lua_set_number(L, "error", px_tolerance_error(c, d->best.inner.residual));
     px_lua_set_number(L, "start", d->trace.length ? d->trace.rows[PX_OBJECTIVE] : NAN);
     px_lua_set_boolean(L, "discord", d->run.discord);
     px_lua_set_boolean(L, "idle", d->best.idle);
@@ -289,22 +308,27 @@ static int restore(lua_State *L)
     return 0;
 }
 
-static bool has_l1(const px_prox *h)
-{
-    return h && h->separable && (h->separable->l1 > 0 || h->separable->l1s);
-}
-
-/* traits(f, h): which of the needs that a method can have are met */
+/* traits(model): for each need that a method can have, whether it is met */
 static int traits(lua_State *L)
 {
-    const px_problem *f = px_lua_check_handle(L, 1, PX_LUA_PROBLEM);
-    const px_prox *h = px_lua_test_handle(L, 2, PX_LUA_PROX);
+    px_model model = check_model(L, 1);
     lua_newtable(L);
-    px_lua_set_boolean(L, "smooth", !h);
-    px_lua_set_boolean(L, "convex", !f->nonconvex && !(h && h->smooth));
-    px_lua_set_boolean(L, "separable", !h || h->separable);
-    px_lua_set_boolean(L, "l1_model", f->subproblem && f->diagonal && has_l1(h) && !h->smooth);
+    for (const px_need *need = px_needs; need->name; need++)
+        px_lua_set_boolean(L, need->name, need->is_met(&model));
     return 1;
+}
+
+static void push_needs(lua_State *L)
+{
+    lua_newtable(L);
+    for (int i = 0; px_needs[i].name; i++) {
+        lua_newtable(L);
+        lua_pushstring(L, px_needs[i].name);
+        lua_setfield(L, -2, "name");
+        lua_pushstring(L, px_needs[i].phrase);
+        lua_setfield(L, -2, "phrase");
+        lua_rawseti(L, -2, i + 1);
+    }
 }
 
 static void push_method(lua_State *L, const px_method *method)
@@ -313,9 +337,8 @@ static void push_method(lua_State *L, const px_method *method)
     px_lua_set_boolean(L, "scaled", method->scaled);
     px_lua_set_boolean(L, "reconstructed", method->reconstructed);
     lua_newtable(L);
-    px_lua_set_boolean(L, "smooth", method->needs & PX_NEEDS_SMOOTH);
-    px_lua_set_boolean(L, "convex", method->needs & PX_NEEDS_CONVEX);
-    px_lua_set_boolean(L, "l1_model", method->needs & PX_NEEDS_L1_MODEL);
+    for (int i = 0; i < PX_MAX_NEEDS && method->needs[i]; i++)
+        px_lua_set_boolean(L, method->needs[i], true);
     lua_setfield(L, -2, "needs");
     lua_pushlightuserdata(L, (void *)method);
     lua_pushcclosure(L, start, 1);
@@ -350,6 +373,8 @@ int px_open_solver(lua_State *L)
         lua_rawseti(L, -2, i + 1);
     }
     lua_setfield(L, -2, "methods");
+    push_needs(L);
+    lua_setfield(L, -2, "needs");
     push_method(L, &px_lua_rule);
     lua_setfield(L, -2, "lua_rule");
     push_method(L, &px_lua_method);

@@ -3,7 +3,6 @@
 
 #include "bind/bind.h"
 #include "bind/solver.h"
-#include "solver/driver.h"
 #include "solver/loop.h"
 
 typedef struct {
@@ -13,7 +12,7 @@ typedef struct {
 
 static double next_step(px_rule *self, px_run *run, const px_curvature *c)
 {
-    lua_State *L = px_lua_state(run->env);
+    lua_State *L = px_lua_state(run->host);
     px_lua_push_attached(L, ((rule *)self)->body);
     lua_createtable(L, 0, 8);
     px_lua_set_integer(L, "k", (lua_Integer)fmin(fmax(c->k, 0), 0x1p62));
@@ -116,20 +115,19 @@ static void serve(px_run *run, method *s, const char *request, const double *x, 
 static void resume(px_run *run, void *state)
 {
     method *s = state;
-    lua_State *L = px_lua_state(run->env);
+    lua_State *L = px_lua_state(run->host);
     px_lua_push_attached(L, s->body);
     lua_call(L, push_answer(L, run, s), 3);
-    bool unreported = ((px_driver *)run)->trace.length == 0;
+    bool unreported = px_reports_made(run) == 0;
     if (lua_isstring(L, -3)) {
-        const double *x = px_lua_check_entries(L, -2, ((px_lua_env *)run->env)->who, "x", run->n);
+        const double *x = px_lua_check_entries(L, -2, ((px_lua_env *)run->host)->who, "x", run->n);
         serve(run, s, lua_tostring(L, -3), x, lua_tonumber(L, -1));
     } else { /* the method has returned */
         run->status = PX_STOPPED;
     }
     lua_pop(L, 3);
     /* Limits wait for the first entry, so a method that never reports would run for ever. */
-    if (unreported && ((px_driver *)run)->trace.length == 0 &&
-        (run->status || run->evaluations > 1000))
+    if (unreported && px_reports_made(run) == 0 && (run->status || run->evaluations > 1000))
         px_fail(run->env, "the method must call run.report(x, step) for each iterate, x0 included");
 }
 

@@ -32,7 +32,7 @@ void *px_loop_new(px_run *run, const px_args *args, px_rule *rule)
     px_keep_optional(run, "ceiling", &s->ceiling);
     px_keep_count(run, "failures", &s->failures, PX_MAX_FAILURES);
     if (px_arg_number(args, "average")) {
-        px_vector_init(run, &s->average, "average");
+        s->average = px_answer_vector(run, "average", run->n);
         px_keep_number(run, "weight", &s->weight);
         px_copy(run, s->average, s->now.x);
     }

@@ -9,8 +9,8 @@
 #include <float.h>
 #include <math.h>
 
-#include "problem/problem.h"
-#include "prox/prox.h"
+#include "solver/model.h"
+#include "solver/trace.h"
 
 typedef enum {
     PX_RUNNING,
@@ -32,11 +32,18 @@ typedef struct {
 } px_point;
 
 typedef struct px_method px_method;
+typedef struct px_driver px_driver;       /* what methods need not see */
+typedef struct px_criterion px_criterion; /* how iterates are judged */
 
 /* The part of a run that methods see. */
 typedef struct {
-    px_env *env; /* the current call's */
+    px_env *env;  /* for memory; it lasts for the current call from the host */
+    px_env *host; /* for calls of f, h and a script's functions; the same but in an inner solve */
+    px_driver *driver;
     const px_method *method;
+    px_model model; /* as the user has stated it */
+
+    /* f and h in the method's variables, which differ from the user's under the option `scale`. */
     px_problem *f;
     px_prox *h;                    /* NULL for h = 0 */
     const px_separable *separable; /* h's form where it has one, as h = 0 does */
@@ -46,8 +53,8 @@ typedef struct {
     px_point start; /* evaluated, and in the domain of h; `init` may take its buffers */
     double step0;
     bool step0_given;
-    double
-        tol; /* the certificate at which the run is likely to end; it may change as the run goes */
+    /* The certificate at which the run is likely to end. It may change as the run goes. */
+    double tol;
 
     px_status status; /* a method may end the run as PX_STALLED or PX_NONFINITE */
     double evaluations;
@@ -56,20 +63,18 @@ typedef struct {
     double x_norm, g_norm;  /* of the last point that px_compare saw */
     double flattest;        /* the largest |s|^2 / |<d, s>| that px_compare has seen of late */
     double longest;         /* the longest move downhill so far */
-    double noise;           /* in values of f, where more has been seen than f admits to */
+    double noise;           /* rounding observed in f, beyond what `cancellation` predicts */
     bool discord; /* values have belied the gradients, over a move too long for rounding to do so */
 } px_run;
 
 enum {
-    PX_NEEDS_SMOOTH = 1, /* h = 0 */
-    PX_NEEDS_CONVEX = 2,
-    PX_NEEDS_L1_MODEL = 4, /* px_problem.subproblem, and an l1 term */
-    PX_MAX_SERIES = 4,
+    PX_MAX_NEEDS = 4
 };
 
 struct px_method {
     px_declaration declaration;
-    unsigned needs;
+    const char *needs[PX_MAX_NEEDS];   /* names from px_needs */
+    const px_criterion *criterion;     /* NULL for px_stationarity */
     bool scaled;                       /* the option `scale` is on by default */
     bool reconstructed;                /* not checked against its authors' text or code */
     const char *series[PX_MAX_SERIES]; /* its own columns of the trace */
@@ -78,14 +83,13 @@ struct px_method {
     /* Allocates the state, sets it to run->start, and names all of it with the px_keep family. */
     void *(*init)(px_run *run, const px_args *args);
     /*
-     * Evaluates f at most once and reports at most one iterate. A line search or an inner loop is
-     * therefore several calls, and limits, Ctrl-C and checkpoints act between any two of them.
+     * Does about one evaluation's work, and reports at most one iterate. A line search or an inner
+     * solve (inner.h) is therefore many calls, and limits, Ctrl-C and checkpoints act between them.
      */
     void (*step)(px_run *run, void *state);
     /*
-     * Forgets all that it has learned, and starts again from a copy of `from` with run->step0,
-     * since the variables have changed. NULL for a method that keeps the variables that it began
-     * in.
+     * Forgets all that it has learned, since the variables have changed, and starts again from a
+     * copy of `from` with run->step0. NULL for a method that keeps its first variables.
      */
     void (*restart)(px_run *run, void *state, const px_point *from);
 };
@@ -169,7 +173,9 @@ double px_h_noise(const px_run *run, const px_secant *sums, double h, double h_o
  */
 double px_backtrack(px_run *run, int *failures, bool finite);
 
-/* Reports: report.c */
+/* Reports to the criterion px_stationarity: report.c */
+
+extern const px_criterion px_stationarity;
 
 /* Adds an entry to the trace. at->x must stay as it is until `step` is called again. */
 void px_report(px_run *run, const px_point *at, double step, px_measures measures,
@@ -183,6 +189,10 @@ void px_report_point(px_run *run, const px_point *at, double step, double probe,
                      const double *series);
 /* Corrects the last entry when its step has had to change. */
 void px_revise(px_run *run, double step, double residual);
+/* The entries in the trace so far. */
+double px_reports_made(const px_run *run);
+/* Evaluates for the trace alone, off the clock and the count. */
+void px_evaluate_aside(px_run *run, px_point *point);
 
 /* State for checkpoints: state.c. The names are part of the file format. */
 
@@ -193,6 +203,9 @@ void px_keep_count(px_run *run, const char *name, int *count, int most);
 /* *vector is read anew each time, so buffers may be swapped. */
 void px_keep_vector(px_run *run, const char *name, double **vector);
 void px_keep_point(px_run *run, const char *name, px_point *point);
+/* A new kept vector of zeros, of any length. The second also puts it in the result by that name. */
+double *px_state_vector(px_run *run, const char *name, size_t length);
+double *px_answer_vector(px_run *run, const char *name, size_t length);
 /* A number that the checkpoints of release 0.1.0 lack. It is 0 in a run that goes on from one. */
 void px_keep_optional(px_run *run, const char *name, double *number);
 

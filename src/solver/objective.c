@@ -34,11 +34,11 @@ void px_evaluate(px_run *run, px_point *point)
     run->evaluations++;
     bool timed = run->n >= 256; /* on fewer variables, reading the clock would show */
     double start = timed ? px_now() : 0;
-    point->f = run->f->eval(run->f, run->env, point->x, point->g);
+    point->f = run->f->eval(run->f, run->host, point->x, point->g);
     if (timed)
         run->evaluation_time += px_now() - start;
     if (run->h && run->h->smooth)
-        point->f += run->h->smooth(run->h, run->env, point->x, point->g);
+        point->f += run->h->smooth(run->h, run->host, point->x, point->g);
 }
 
 double px_value_noise(const px_run *run, const px_point *at)
@@ -48,14 +48,14 @@ double px_value_noise(const px_run *run, const px_point *at)
 
 double px_h_value(px_run *run, const double *x)
 {
-    return run->h ? run->h->value(run->h, run->env, x) : 0;
+    return run->h ? run->h->value(run->h, run->host, x) : 0;
 }
 
 void px_apply_prox(px_run *run, const double *v, double t, px_point *to)
 {
     if (v != to->x)
         px_copy(run, to->x, v);
-    to->h = run->h ? run->h->apply(run->h, run->env, to->x, t, to->x) : 0;
+    to->h = run->h ? run->h->apply(run->h, run->host, to->x, t, to->x) : 0;
 }
 
 static void add_sums(px_step_sums *total, px_step_sums part)

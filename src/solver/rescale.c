@@ -1,4 +1,4 @@
-/* Learning the units of a script's f as the run goes, and changing the variables to suit. */
+/* Setting up a run's scaling, and learning the units of a script's f as the run goes. */
 #include <string.h>
 
 #include "array/random.h"
@@ -31,7 +31,7 @@ static void evaluate(gauge *on, px_point *point)
     px_run *run = &on->d->run;
     px_problem *f = on->d->scaling->f;
     run->evaluations++;
-    point->f = f->eval(f, run->env, point->x, point->g);
+    point->f = f->eval(f, run->host, point->x, point->g);
 }
 
 /* Sets entry i of the probe, backward if that keeps it within its bounds. Returns the move made. */
@@ -173,7 +173,7 @@ static void schedule(px_driver *d)
  * Far from a solution, f is often flat along a variable that must not move far. So the curvature
  * only confirms that the units are uneven, and the sizes are those of the start.
  */
-void px_rescale_start(px_driver *d, const double *x0)
+static void scale_from_start(px_driver *d, const double *x0)
 {
     px_run *run = &d->run;
     if (!d->scaling->active && hints_at_units(x0, run->n) && can_measure(d)) {
@@ -185,6 +185,34 @@ void px_rescale_start(px_driver *d, const double *x0)
         }
     }
     schedule(d);
+}
+
+void px_choose_variables(px_driver *d, const double *x0)
+{
+    px_run *run = &d->run;
+    px_problem *f = run->f;
+    const double *given = d->settings.sizes;
+    px_variables by = given ? px_variables_from_sizes(run->env, f, run->h, given)
+                            : px_variables_from_moments(run->env, f, run->h);
+    bool is_known = by.size;
+    bool measurable = f->opaque && !given && f->n > 1 && (run->separable || f->unpenalised);
+    if (!is_known && !measurable)
+        return;
+    if (!is_known) {
+        by.size = px_doubles(run->env, f->n);
+        px_sizes_settle(by.size, f, run->h);
+    }
+    px_scaling *s = d->scaling = px_scaling_new(run->env, f, run->h, by);
+    s->active = is_known;
+    d->shown_x = px_doubles(run->env, f->n);
+    px_keep_vector(run, "scaling.size", &s->by.size);
+    if (by.centre)
+        px_keep_vector(run, "scaling.centre", &s->by.centre);
+    px_keep_number(run, "scaling.active", &s->active);
+    px_keep_number(run, "scaling.due", &d->rescale_at);
+    if (measurable)
+        scale_from_start(d, x0);
+    px_follow_scaling(d);
 }
 
 bool px_rescale(px_driver *d)

@@ -47,7 +47,7 @@ static double gradient_change(px_run *run, const px_point *at, px_point *near)
 static void measure_noise(px_driver *d)
 {
     px_run *run = &d->run;
-    px_criterion *c = &d->criterion;
+    px_tolerance *c = &d->tolerance;
     px_point at = px_point_new(run), near = px_point_new(run);
     px_driver_from_user(d, d->best.x, at.x);
     px_evaluate(run, &at);
@@ -66,34 +66,34 @@ static void measure_noise(px_driver *d)
 
 static bool can_measure(px_driver *d)
 {
-    return px_driver_affords(d, 3) && d->criterion.reach > 0;
+    return px_driver_affords(d, 3) && d->tolerance.reach > 0;
 }
 
 void px_watch_rounding(px_driver *d)
 {
-    px_criterion *c = &d->criterion;
-    if (c->noise > 0 || !px_criterion_is_default(c) ||
-        !(d->best.inner.residual <= px_criterion_near_rounding(c)))
+    px_tolerance *c = &d->tolerance;
+    if (c->noise > 0 || !px_tolerance_is_default(c) ||
+        !(d->best.inner.residual <= px_tolerance_near_rounding(c)))
         return;
     /* In uneven variables, the noise in one could hide the whole gradient in another. */
     if (!px_rescale(d) && can_measure(d)) {
         measure_noise(d);
-        px_criterion_aim(&d->run, c);
+        px_tolerance_aim(&d->run, c);
     }
 }
 
 px_status px_judge_stall(px_driver *d)
 {
-    px_criterion *c = &d->criterion;
+    px_tolerance *c = &d->tolerance;
     px_measures best = d->best.inner;
-    if (px_criterion_nearly_met(c, px_best_standing(d)))
+    if (px_tolerance_nearly_met(c, px_best_standing(d)))
         return PX_CONVERGED;
     if (!c->watched || !can_measure(d))
         return PX_STALLED;
     measure_noise(d);
     double within = STALL_MARGIN * c->noise;
-    bool is_near = px_criterion_error(c, best.certificate) <= CONVERGED_ERROR;
-    if (px_criterion_is_default(c) && best.certificate <= within && is_near)
+    bool is_near = px_tolerance_error(c, best.certificate) <= CONVERGED_ERROR;
+    if (px_tolerance_is_default(c) && best.certificate <= within && is_near)
         return PX_CONVERGED;
     return best.residual <= within ? PX_STALLED : PX_STUCK;
 }

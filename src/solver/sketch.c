@@ -1,11 +1,10 @@
 /*
- * The trace in few rows, for a live plot. A block of entries becomes three: the least, the least
- * positive and the greatest value of each column. Blocks grow with the run, and stay narrower than
- * a pixel. They are read as they fill, from the cache: a later pass over the trace would take a
- * tenth as long as tiny iterations do.
+ * A thinned copy of the trace, for a live plot. A block of entries becomes three: the least, the
+ * least positive and the greatest value of each column. Blocks grow with the run, and stay narrower
+ * than a pixel. They are read as they fill, from the cache: a later pass over the trace would take
+ * a tenth as long as tiny iterations do.
  */
 #include "base/system.h"
-#include "solver/driver.h"
 #include "solver/loop.h"
 
 enum {
@@ -58,32 +57,30 @@ static double *new_rows(px_trace *table, px_env *env, size_t count)
     return table->rows + (table->length - count) * table->width;
 }
 
-static void add_block(px_driver *d, px_env *env, size_t count)
+static void add_block(px_sketch *s, const px_trace *trace, px_env *env, size_t count)
 {
-    px_sketch *s = &d->sketch;
     size_t width = s->table.width, rows = count == 1 ? 1 : ROWS_OF_BLOCK;
-    const double *entries = d->trace.rows + s->next * d->trace.width;
+    const double *entries = trace->rows + s->next * trace->width;
     double *out = new_rows(&s->table, env, rows);
     for (size_t j = 0; j + 1 < width; j++)
         if (count == 1)
             out[j] = entries[s->columns[j]];
         else
-            sum_up(entries + s->columns[j], d->trace.width, count, out + j, width);
+            sum_up(entries + s->columns[j], trace->width, count, out + j, width);
     for (size_t i = 0; i < rows; i++)
         out[i * width + width - 1] = (double)(s->next + (i + 1 < rows ? 0 : count - 1));
     s->next += count;
 }
 
-void px_sketch_extend(px_driver *d, px_env *env)
+void px_sketch_extend(px_sketch *s, const px_trace *trace, px_env *env)
 {
-    px_sketch *s = &d->sketch;
-    while ((s->due = s->next + block_at(s->next) + UNSETTLED) <= d->trace.length)
-        add_block(d, env, block_at(s->next));
+    while ((s->due = s->next + block_at(s->next) + UNSETTLED) <= trace->length)
+        add_block(s, trace, env, block_at(s->next));
 }
 
-void px_sketch_complete(px_driver *d, px_env *env)
+void px_sketch_complete(px_sketch *s, const px_trace *trace, px_env *env)
 {
-    px_sketch_extend(d, env);
-    while (d->sketch.next < d->trace.length)
-        add_block(d, env, 1);
+    px_sketch_extend(s, trace, env);
+    while (s->next < trace->length)
+        add_block(s, trace, env, 1);
 }

@@ -6,7 +6,7 @@
 
 static void keep(px_run *run, px_kept piece)
 {
-    px_driver *d = (px_driver *)run;
+    px_driver *d = run->driver;
     d->kept = px_grow(run->env, d->kept, &d->kept_capacity, d->kept_count + 1, sizeof *d->kept);
     d->kept[d->kept_count++] = piece;
 }
@@ -34,6 +34,20 @@ void px_keep_count(px_run *run, const char *name, int *count, int most)
 void px_keep_vector(px_run *run, const char *name, double **vector)
 {
     keep(run, (px_kept){.name = name, .vector = vector, .size = run->n});
+}
+
+double *px_state_vector(px_run *run, const char *name, size_t length)
+{
+    double *vector = px_doubles(run->env, length);
+    px_keep_numbers(run, name, vector, length);
+    return vector;
+}
+
+double *px_answer_vector(px_run *run, const char *name, size_t length)
+{
+    double *vector = px_state_vector(run, name, length);
+    run->driver->kept[run->driver->kept_count - 1].is_answer = true;
+    return vector;
 }
 
 static const char *member(px_run *run, const char *name, char field)
@@ -82,12 +96,5 @@ void px_driver_restore(px_driver *d, px_env *env, const px_args *saved)
     trace->length = trace->capacity = rows->rows;
     d->latest = d->best.x;
     d->run.foreseen = NULL;
-    if (d->scaling) {
-        px_scaling_update(d->scaling);
-        px_follow_scaling(d);
-    }
-    const px_criterion *c = &d->criterion;
-    px_criterion_aim(&d->run, c);
-    bool met = px_criterion_is_default(c) ? c->met : d->best.certificate <= px_criterion_bound(c);
-    d->run.status = met ? PX_CONVERGED : PX_RUNNING;
+    d->run.status = d->criterion->resume(d) ? PX_CONVERGED : PX_RUNNING;
 }

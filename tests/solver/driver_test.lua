@@ -186,3 +186,17 @@ t.test("times never fall, also where tiny iterations share a reading of the cloc
     t.at_most(0, r.trace.time:diff():min())
     t.equal(r.trace.time[1004], r.time)
 end)
+
+t.test("limits and checkpoints act inside an inner solve", function()
+    local rng = random(1)
+    local A = rng:normal(60, 40) + 3 * rng:normal(60, 1) * matrix.ones(1, 40)
+    local p = problem.lasso(A, rng:normal(60), { l1 = 0.01 })
+    local whole = solver.working_set(p, { tol = 1e-9 })
+    local file = t.scratch .. "/inner.npz"
+    local first_set = whole.trace.evaluations[2]
+    local cut = solver.working_set(p, { tol = 1e-9, max_evals = first_set // 2, checkpoint = file })
+    t.equal(cut.status, "max_evals")
+    t.equal(cut.evaluations, math.tointeger(first_set // 2))
+    assert(cut.objective < cut.trace.objective[1], "the work on the set was lost")
+    t.near(solver.working_set(p, { tol = 1e-9, checkpoint = file }).x, whole.x, 1e-6)
+end)

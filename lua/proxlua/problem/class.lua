@@ -44,6 +44,14 @@ function class.term(p, who)
     return h and term.instance(h, facts.n - facts.unpenalised)
 end
 
+---The whole objective, as the core's solver takes it.
+---@param p Problem
+---@param who string
+---@return {f: userdata, h: userdata?}
+function class.model(p, who)
+    return { f = class.smooth(p), h = class.term(p, who) }
+end
+
 ---What f was made from.
 ---@param p Problem
 ---@return Recipe

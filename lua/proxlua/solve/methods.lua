@@ -6,7 +6,8 @@ local options = require "proxlua.options"
 
 ---@class Method : Declaration
 ---@field key string its name without "solver."
----@field needs {smooth: boolean?, convex: boolean?, l1_model: boolean?}
+---@field needs table<string, boolean> by the names in core.needs
+---@field scaled boolean? the option `scale` is on by default
 ---@field reconstructed boolean?
 ---@field start function the core's constructor of a run
 ---@field body (fun(args: table): function)? for a method in Lua, what the core is to call
@@ -22,19 +23,13 @@ local methods = {
     name_of = {},
 }
 
-local NEEDS = {
-    { "smooth", "h = 0" },
-    { "convex", "a convex problem" },
-    { "l1_model", "a linear model with an l1 term" },
-}
-
 ---"h = 0 and a convex problem", or "" for a method that takes any problem.
 ---@param method Method
 ---@return string
 function methods.needs_text(method)
     local parts = {}
-    for _, need in ipairs(NEEDS) do
-        if method.needs[need[1]] then parts[#parts + 1] = need[2] end
+    for _, need in ipairs(core.needs) do
+        if method.needs[need.name] then parts[#parts + 1] = need.phrase end
     end
     return table.concat(parts, " and ")
 end
@@ -82,11 +77,11 @@ end
 
 ---Why the method cannot take a problem, or nil if it can.
 ---@param method Method
----@param traits {smooth: boolean, convex: boolean, l1_model: boolean}
+---@param traits table<string, boolean>
 ---@return string?
 function methods.unmet_need(method, traits)
-    for _, need in ipairs(NEEDS) do
-        if method.needs[need[1]] and not traits[need[1]] then return need[2] end
+    for _, need in ipairs(core.needs) do
+        if method.needs[need.name] and not traits[need.name] then return need.phrase end
     end
 end
 

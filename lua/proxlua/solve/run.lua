@@ -27,8 +27,7 @@ local function attach_watcher(run, plot)
 end
 
 local function start(run)
-    run.handle = run.method.start(run.who, class.smooth(run.p), class.term(run.p, run.who), run.args.x0,
-        run.args)
+    run.handle = run.method.start(run.who, class.model(run.p, run.who), run.args.x0, run.args)
 end
 
 ---Checks the options and evaluates the start. Close it when done.
@@ -121,7 +120,6 @@ function Run:result()
     r.status, r.method, r.label = self.status or "stopped", self.method.key, self.args.label
     r.options = settings.describe(self.method, self.args)
     r.path = core.path(self.handle)
-    r.average = core.state(self.handle, "average").average
     r.trace = core.trace(self.handle)
     r.message = self.message
     return result.new(r)

@@ -63,10 +63,10 @@ print(r, r.x)]],
 ---What methods may need of a problem.
 ---@param who string
 ---@param p Problem
----@return {smooth: boolean, convex: boolean, separable: boolean, l1_model: boolean}
+---@return table<string, boolean>
 function settings.traits(who, p)
     options.value(who, problem_argument, p)
-    return core.traits(class.smooth(p), (class.term(p, who)))
+    return core.traits(class.model(p, who))
 end
 
 -- A method's own option replaces the common one of the same name.

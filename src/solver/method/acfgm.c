@@ -99,7 +99,7 @@ const px_method px_acfgm = {
                     "z = prox(y − η∇f(x)), y = (1 − β) y + β z and x = (z + τ x)/(1 + τ), with "
                     "β = 1 − √6/3.\nη and τ follow the local curvature, without a line search.",
                     .options = options},
-    .needs = PX_NEEDS_CONVEX,
+    .needs = {"convex"},
     .init = init,
     .step = step,
 };

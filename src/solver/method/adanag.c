@@ -95,7 +95,7 @@ const px_method px_adanag = {
                     "τ_k = (k + 14)/12 and\nα_k = ((k + 3)/(k + 14))²/2. The step t follows the "
                     "local curvature, without a line search.\nChecked against third-party "
                     "descriptions only."},
-    .needs = PX_NEEDS_SMOOTH | PX_NEEDS_CONVEX,
+    .needs = {"smooth", "convex"},
     .init = init,
     .step = step,
 };

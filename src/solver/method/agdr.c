@@ -127,7 +127,7 @@ const px_method px_agdr = {
                     "guarantee is for a weighted mean of the\nextrapolated points; the trace and "
                     "the result hold the iterates themselves.",
                     .options = options},
-    .needs = PX_NEEDS_SMOOTH,
+    .needs = {"smooth"},
     .init = init,
     .step = step,
 };

@@ -197,7 +197,7 @@ const px_method px_nascar = {
                     "tol/4 or a thousandth\nof f's, then moves x there or quadruples l; trace.l "
                     "records it. Its constants are ours.\nIt is slow. Each innermost iteration "
                     "counts as an iteration."},
-    .needs = PX_NEEDS_SMOOTH,
+    .needs = {"smooth"},
     .reconstructed = true,
     .series = {"l"},
     .init = init,

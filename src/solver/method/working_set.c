@@ -2,15 +2,14 @@
  * For a linear model with an l1 term, most coordinates stay at 0. Each iteration solves for those
  * that are not 0 and those most eager to leave it, then looks at the whole gradient again.
  */
-#include "base/scope.h"
 #include "base/system.h"
-#include "solver/driver.h"
+#include "solver/inner.h"
 
 extern const px_method px_prox_lbfgs;
 
 enum {
     LEAST_ROOM = 100, /* for new coordinates in a set */
-    MOST_EVALS = 500, /* in one inner solve, so that plots and checkpoints get their turn */
+    MOST_EVALS = 500, /* in one inner solve, so that the whole gradient is seen often enough */
 };
 
 typedef struct {
@@ -21,6 +20,7 @@ typedef struct {
     double *scratch;
     int32_t *kept;
     size_t count;
+    px_inner inner;
 } working_set;
 
 static double at_index(const double *each, double all, size_t i)
@@ -110,70 +110,69 @@ static double *gather(px_env *env, const px_run *run, const working_set *s, cons
     return part;
 }
 
-static px_driver *start_inner(px_env *env, const px_run *run, const working_set *s, double tol)
+/* There is no point in solving far beyond what the coordinates left out will disturb. */
+static void begin_set(px_run *run, working_set *s)
 {
-    const px_driver *outer = (const px_driver *)run;
-    px_settings settings = {
-        .tol = tol,
-        .step0 = s->step,
-        .max_iter = INFINITY,
-        .max_evals = fmin(outer->settings.max_evals - run->evaluations - 1, MOST_EVALS),
-        .max_time = outer->settings.max_time - outer->time,
-    };
+    double left_out = choose(run, s);
+    double tol = fmax(0.5 * run->tol, left_out > 0 ? fmin(0.1 * left_out, 0.3 * s->certificate)
+                                                   : 1e-3 * s->certificate);
+    px_env *env = px_inner_open(run, &s->inner);
     px_separable form = *run->separable;
     form.l1s = gather(env, run, s, form.l1s, 0);
     form.lowers = gather(env, run, s, form.lowers, 0);
     form.uppers = gather(env, run, s, form.uppers, 0);
     px_problem *f = run->f->subproblem(run->f, env, s->kept, s->count);
-    return px_driver_new(env, &px_prox_lbfgs, &(px_args){0}, f,
-                         px_separable_new(env, &form, s->count),
-                         gather(env, run, s, s->at.x, f->unpenalised), &settings);
+    px_inner_task task = {
+        .method = &px_prox_lbfgs,
+        .model = {f, px_separable_new(env, &form, s->count)},
+        .x0 = gather(env, run, s, s->at.x, f->unpenalised),
+        .tol = tol,
+        .step0 = s->step,
+        .max_evals = MOST_EVALS,
+    };
+    px_inner_begin(run, &s->inner, &task);
 }
 
-/* There is no point in solving far beyond what the coordinates left out will disturb. */
-static px_status solve_inner(px_run *run, working_set *s)
+static void end_set(px_run *run, working_set *s, const px_inner_state *solved)
 {
-    double left_out = choose(run, s);
-    double tol = fmax(0.5 * run->tol, left_out > 0 ? fmin(0.1 * left_out, 0.3 * s->certificate)
-                                                   : 1e-3 * s->certificate);
-    px_scope scope;
-    px_env *env = px_scope_open(&scope, run->env);
-    px_driver *inner = start_inner(env, run, s, tol);
-    px_driver_advance(inner, env, INFINITY, INFINITY);
-    for (size_t j = 0; j < inner->run.n; j++)
+    for (size_t j = 0; j < s->count + run->n - run->penalised; j++)
         s->at.x[j < s->count ? (size_t)s->kept[j] : run->penalised + j - s->count] =
-            inner->best.x[j];
-    s->step = inner->trace.rows[(inner->trace.length - 1) * inner->trace.width + PX_STEP];
-    run->evaluations += inner->run.evaluations;
-    run->flattest = fmax(run->flattest, inner->criterion.reach);
+            solved->best[j];
+    s->step = solved->step;
+    run->flattest = fmax(run->flattest, solved->reach);
     run->x_norm = sqrt(px_dot(run, s->at.x, s->at.x));
-    px_status status = inner->run.status == PX_STUCK ? PX_STALLED : inner->run.status;
-    px_scope_close(&scope);
-    return status;
+    px_inner_close(run, &s->inner);
+    px_evaluate(run, &s->at);
+    s->at.h = px_h_value(run, s->at.x);
 }
 
-static void step(px_run *run, void *state)
+static void report(px_run *run, working_set *s, px_status inner)
 {
-    working_set *s = state;
-    px_driver *d = (px_driver *)run;
-    px_status inner = PX_RUNNING;
-    if (s->started) {
-        px_forget_foreseen(run);
-        if (d->settings.max_evals - run->evaluations < 2) {
-            run->status = PX_MAX_EVALS;
-            return;
-        }
-        inner = solve_inner(run, s);
-        px_evaluate(run, &s->at);
-        s->at.h = px_h_value(run, s->at.x);
-    }
-    px_measures measures = px_descend(run, &s->at, s->step, &d->probe);
+    px_measures measures = px_descend(run, &s->at, s->step, &(px_point){.x = s->scratch});
     bool idle = s->started && !(measures.certificate < 0.5 * s->certificate);
     s->started = 1;
     s->certificate = measures.certificate;
     px_report(run, &s->at, s->step, measures, &(double){(double)s->count});
     if (!run->status && idle && (inner == PX_STALLED || inner == PX_NONFINITE))
         run->status = inner;
+}
+
+static void step(px_run *run, void *state)
+{
+    working_set *s = state;
+    if (!s->started) {
+        report(run, s, PX_RUNNING);
+    } else if (px_inner_is_open(&s->inner)) {
+        px_inner_state now = px_inner_step(run, &s->inner);
+        if (now.status) {
+            end_set(run, s, &now);
+            report(run, s, now.status);
+        }
+    } else if (px_evaluations_left(run) < 2) { /* one on the set, and one on the whole */
+        run->status = PX_MAX_EVALS;
+    } else {
+        begin_set(run, s);
+    }
 }
 
 static void *init(px_run *run, const px_args *args)
@@ -202,7 +201,7 @@ const px_method px_working_set = {
                     "the set. The evaluations count\nthe far cheaper ones on a set too.",
                     "p = problem.lasso({{2, 0, 1}, {1, 1, 0}}, {2, 3}, {l1 = 0.5})\n"
                     "print(solver.working_set(p))"},
-    .needs = PX_NEEDS_L1_MODEL,
+    .needs = {"l1_model"},
     .scaled = true,
     .series = {"size"},
     .init = init,

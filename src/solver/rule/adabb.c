@@ -65,7 +65,7 @@ static void *init(px_run *run, const px_args *args)
     };                                                                                             \
     const px_method px_##form = {                                                                  \
         .declaration = {#form, summary_line, details, .options = form##_options},                  \
-        .needs = PX_NEEDS_CONVEX,                                                                  \
+        .needs = {"convex"},                                                                       \
         .reconstructed = (is_reconstructed),                                                       \
         .series = {PX_LOOP_SERIES},                                                                \
         .init = init,                                                                              \

@@ -60,7 +60,7 @@ static double rho(const adapgnc *s, px_env *env, const px_curvature *c)
 static double next(px_rule *self, px_run *run, const px_curvature *c)
 {
     adapgnc *s = (adapgnc *)self;
-    self->extra = rho(s, run->env, c);
+    self->extra = rho(s, run->host, c);
     double growth = s->power == 0.5 ? sqrt(1 + self->extra) : pow(1 + self->extra, s->power);
     return s->formula(c, growth * c->step);
 }

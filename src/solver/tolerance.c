@@ -1,4 +1,4 @@
-#include "solver/criterion.h"
+#include "solver/tolerance.h"
 
 static const double DEFAULT_TOL = 1e-6;
 static const double DEFAULT_ERROR = 1e-8;
@@ -19,9 +19,15 @@ static const double FLOOR_ERROR = 1e-6;
 static const double LEVEL = 1e-5, CLOSING_IN = 1e-4;
 static const double PATIENCE = 500;
 
-void px_criterion_init(px_run *run, px_criterion *c, double tol)
+/* A call of fmax would show in the time of a tiny iteration. */
+static double larger(double a, double b)
 {
-    *c = (px_criterion){.tol = tol, .watched = 1, .magnification = 1, .ratio = 1};
+    return b > a ? b : a;
+}
+
+void px_tolerance_init(px_run *run, px_tolerance *c, double tol)
+{
+    *c = (px_tolerance){.tol = tol, .watched = 1, .magnification = 1, .ratio = 1};
     px_keep_optional(run, "criterion.watched", &c->watched);
     px_keep_optional(run, "criterion.met", &c->met);
     px_keep_optional(run, "criterion.ratio", &c->ratio);
@@ -37,51 +43,51 @@ void px_criterion_init(px_run *run, px_criterion *c, double tol)
     px_keep_optional(run, "criterion.levelled", &c->levelled);
     px_keep_optional(run, "criterion.noise", &c->noise);
     px_keep_optional(run, "criterion.unit_free", &c->unit_free);
-    px_criterion_aim(run, c);
+    px_tolerance_aim(run, c);
 }
 
-void px_criterion_restart(px_criterion *c)
+void px_tolerance_restart(px_tolerance *c)
 {
-    *c = (px_criterion){
+    *c = (px_tolerance){
         .tol = c->tol, .watched = c->watched, .magnification = c->magnification, .ratio = 1};
 }
 
-double px_criterion_bound(const px_criterion *c)
+double px_tolerance_bound(const px_tolerance *c)
 {
     return c->tol < 0 ? DEFAULT_TOL : c->tol;
 }
 
 /* The certificate that rounding allows, if that is near enough to a solution. */
-static double rounding_floor(const px_criterion *c)
+static double rounding_floor(const px_tolerance *c)
 {
     return c->noise > 0 ? fmin(NOISE_MARGIN * c->noise, FLOOR_ERROR * c->size / c->reach) : 0;
 }
 
-double px_criterion_near_rounding(const px_criterion *c)
+double px_tolerance_near_rounding(const px_tolerance *c)
 {
     double error = fmin(NEAR_ROUNDING * c->magnification, FLOOR_ERROR);
     return c->reach > 0 ? error * c->size / c->reach : 0;
 }
 
-void px_criterion_aim(px_run *run, const px_criterion *c)
+void px_tolerance_aim(px_run *run, const px_tolerance *c)
 {
-    run->tol = px_criterion_bound(c) * (c->watched ? c->ratio : 1);
-    if (px_criterion_is_default(c))
+    run->tol = px_tolerance_bound(c) * (c->watched ? c->ratio : 1);
+    if (px_tolerance_is_default(c))
         run->tol = fmax(fmin(run->tol, c->unit_free),
-                        c->noise > 0 ? rounding_floor(c) : px_criterion_near_rounding(c));
+                        c->noise > 0 ? rounding_floor(c) : px_tolerance_near_rounding(c));
 }
 
 /* x itself is no yardstick where the solution is 0. Then the start is, or the width of F's valley.
  */
-static double yardstick(const px_run *run, const px_criterion *c, double objective)
+static double yardstick(const px_run *run, const px_tolerance *c, double objective)
 {
     double valley = sqrt(fabs(objective) * c->reach);
-    return fmax(run->x_norm, fmax(1e-6 * c->first_norm, 1e-4 * valley));
+    return larger(run->x_norm, larger(1e-6 * c->first_norm, 1e-4 * valley));
 }
 
-static void note_curvature(px_run *run, px_criterion *c, double step, double residual)
+static void note_curvature(px_run *run, px_tolerance *c, double step, double residual)
 {
-    double flattest = fmax(run->flattest, c->earlier_flattest);
+    double flattest = larger(run->flattest, c->earlier_flattest);
     c->reach = flattest > 0 ? flattest : step;
     /* A set such as a ball holds x in place by its own curvature, however flat f is. */
     if (!run->separable && isnormal(run->x_norm / run->g_norm))
@@ -93,21 +99,9 @@ static void note_curvature(px_run *run, px_criterion *c, double step, double res
     }
 }
 
-void px_criterion_observe(px_run *run, px_criterion *c, double entry, double objective, double step,
-                          px_standing now)
+static void note_nearness(const px_run *run, px_tolerance *c, double entry, double residual,
+                          bool is_first)
 {
-    double residual = now.inner.residual;
-    bool is_first = c->reach == 0;
-    if (is_first) {
-        c->first_residual = c->stage_residual = residual;
-        c->first_norm = run->x_norm;
-    }
-    double ratio = isfinite(now.inner.certificate) ? now.inner.certificate / now.shown.certificate
-                                                   : residual / now.shown.residual;
-    c->ratio = isnormal(ratio) ? ratio : c->ratio;
-    note_curvature(run, c, step, residual);
-    c->size = yardstick(run, c, objective);
-
     /*
      * A step that removes the stiffest part of the error leaves a gradient whose curvature nobody
      * has seen yet. So one more step must confirm it, as the estimate of the first step does.
@@ -119,25 +113,46 @@ void px_criterion_observe(px_run *run, px_criterion *c, double entry, double obj
     if (!c->levelled && residual <= LEVEL * c->first_residual)
         c->levelled = entry;
     if (c->levelled && entry >= 2 * c->levelled + PATIENCE &&
-        px_criterion_error(c, residual) > CLOSING_IN) {
+        px_tolerance_error(c, residual) > CLOSING_IN) {
         c->unit_free = fmax(c->unit_free, LEVEL * c->first_residual);
         c->passes = 2;
     }
-    px_criterion_aim(run, c);
 }
 
-bool px_criterion_met(const px_criterion *c, px_standing now)
+void px_tolerance_observe(px_run *run, px_tolerance *c, double entry, double objective, double step,
+                          px_standing now)
 {
-    bool absolute = now.shown.certificate <= px_criterion_bound(c);
-    if (!px_criterion_is_default(c))
+    double residual = now.inner.residual;
+    bool is_first = c->reach == 0;
+    if (is_first) {
+        c->first_residual = c->stage_residual = residual;
+        c->first_norm = run->x_norm;
+    }
+    if (now.inner.residual != now.shown.residual || c->ratio != 1) {
+        double ratio = isfinite(now.inner.certificate)
+                           ? now.inner.certificate / now.shown.certificate
+                           : residual / now.shown.residual;
+        c->ratio = isnormal(ratio) ? ratio : c->ratio;
+    }
+    note_curvature(run, c, step, residual);
+    c->size = yardstick(run, c, objective);
+    if (px_tolerance_is_default(c))
+        note_nearness(run, c, entry, residual, is_first);
+    px_tolerance_aim(run, c);
+}
+
+bool px_tolerance_met(const px_tolerance *c, px_standing now)
+{
+    bool absolute = now.shown.certificate <= px_tolerance_bound(c);
+    if (!px_tolerance_is_default(c))
         return absolute;
     double certificate = now.inner.certificate;
     return (absolute && c->passes >= 2 && certificate <= c->unit_free) ||
            certificate <= rounding_floor(c);
 }
 
-bool px_criterion_nearly_met(const px_criterion *c, px_standing best)
+bool px_tolerance_nearly_met(const px_tolerance *c, px_standing best)
 {
-    return px_criterion_is_default(c) && best.shown.certificate <= DEFAULT_TOL &&
+    return px_tolerance_is_default(c) && best.shown.certificate <= DEFAULT_TOL &&
            best.inner.certificate <= fmax(c->unit_free, LEVEL * c->first_residual);
 }

@@ -4,8 +4,8 @@
  * over the least curvature met of late estimates the distance to a solution, which must be small
  * beside x. Where the gradient is down to its own rounding, that estimate alone decides.
  */
-#ifndef PX_SOLVER_CRITERION_H
-#define PX_SOLVER_CRITERION_H
+#ifndef PX_SOLVER_TOLERANCE_H
+#define PX_SOLVER_TOLERANCE_H
 
 #include "solver/method.h"
 
@@ -31,38 +31,38 @@ typedef struct {
     double levelled;                   /* the entry at which the residual had fallen far, or 0 */
     double noise;                      /* in the gradient; 0 until it is measured */
     double unit_free;                  /* the certificate that the second test asks for */
-} px_criterion;
+} px_tolerance;
 
-void px_criterion_init(px_run *run, px_criterion *c, double tol);
+void px_tolerance_init(px_run *run, px_tolerance *c, double tol);
 /* Forgets what depends on the method's variables. */
-void px_criterion_restart(px_criterion *c);
+void px_tolerance_restart(px_tolerance *c);
 /* Takes note of entry number `entry`, counted from 1, and sets run->tol. */
-void px_criterion_observe(px_run *run, px_criterion *c, double entry, double objective, double step,
+void px_tolerance_observe(px_run *run, px_tolerance *c, double entry, double objective, double step,
                           px_standing now);
 /* Sets run->tol from what has been observed. */
-void px_criterion_aim(px_run *run, const px_criterion *c);
-bool px_criterion_met(const px_criterion *c, px_standing now);
+void px_tolerance_aim(px_run *run, const px_tolerance *c);
+bool px_tolerance_met(const px_tolerance *c, px_standing now);
 /* For a run that cannot go on: it passes the absolute test, and its residual has fallen far. */
-bool px_criterion_nearly_met(const px_criterion *c, px_standing best);
+bool px_tolerance_nearly_met(const px_tolerance *c, px_standing best);
 
 /* The certificate at which it is time to measure the noise. */
-double px_criterion_near_rounding(const px_criterion *c);
+double px_tolerance_near_rounding(const px_tolerance *c);
 /* The bound on the certificate in the user's variables. */
-double px_criterion_bound(const px_criterion *c);
+double px_tolerance_bound(const px_tolerance *c);
 
-static inline bool px_criterion_is_default(const px_criterion *c)
+static inline bool px_tolerance_is_default(const px_tolerance *c)
 {
     return c->tol < 0 && c->watched;
 }
 
 /* False while no certificate could end the run, so that none is worth an evaluation. */
-static inline bool px_criterion_is_ready(const px_criterion *c)
+static inline bool px_tolerance_is_ready(const px_tolerance *c)
 {
-    return !px_criterion_is_default(c) || c->passes >= 2 || c->noise > 0;
+    return !px_tolerance_is_default(c) || c->passes >= 2 || c->noise > 0;
 }
 
 /* The estimated distance to a solution, as a share of the size of x. */
-static inline double px_criterion_error(const px_criterion *c, double inner_residual)
+static inline double px_tolerance_error(const px_tolerance *c, double inner_residual)
 {
     return inner_residual > 0 ? inner_residual * c->reach / c->size : 0;
 }

@@ -1,0 +1,25 @@
+/* The conditions that methods put on a model. A new one is a row in the table at the end. */
+#include "solver/model.h"
+
+static bool is_smooth(const px_model *model)
+{
+    return !model->h;
+}
+
+static bool is_convex(const px_model *model)
+{
+    return !model->f->nonconvex && !(model->h && model->h->smooth);
+}
+
+static bool is_l1_model(const px_model *model)
+{
+    const px_separable *form = model->h && !model->h->smooth ? model->h->separable : NULL;
+    return model->f->subproblem && model->f->diagonal && form && (form->l1 > 0 || form->l1s);
+}
+
+const px_need px_needs[] = {
+    {"smooth", "h = 0", is_smooth},
+    {"convex", "a convex problem", is_convex},
+    {"l1_model", "a linear model with an l1 term", is_l1_model},
+    {0},
+};

@@ -1,0 +1,75 @@
+/* Where a run starts, and in which variables. */
+#include "solver/driver.h"
+
+void px_set_objective(px_run *run, px_problem *f, px_prox *h)
+{
+    static const px_separable zero = {.lower = -INFINITY, .upper = INFINITY};
+    run->f = f;
+    run->h = h;
+    run->separable = h ? h->separable : &zero;
+    run->n = f->n;
+    run->penalised = f->n - f->unpenalised;
+}
+
+void px_follow_scaling(px_driver *d)
+{
+    px_scaling *s = d->scaling;
+    if (s)
+        d->tolerance.magnification = s->magnification;
+    if (s && s->active)
+        px_set_objective(&d->run, &s->base, s->term);
+    else if (s)
+        px_set_objective(&d->run, s->f, s->h);
+}
+
+void px_driver_from_user(const px_driver *d, const double *x, double *z)
+{
+    if (px_driver_is_scaled(d))
+        px_scaling_from_user(d->scaling, x, z);
+    else
+        px_copy(&d->run, z, x);
+}
+
+/* False once a script has set p.x0 to something else. */
+static bool is_own_start(const px_problem *f, const double *x0)
+{
+    for (size_t i = 0; i < f->n; i++)
+        if (x0[i] != (f->x0 ? f->x0[i] : 0))
+            return false;
+    return true;
+}
+
+void px_place_start(px_driver *d, const double *x0)
+{
+    px_run *run = &d->run;
+    px_problem *f = run->f;
+    px_copy(run, d->probe.x, x0);
+    if (d->settings.scale && d->settings.default_start && f->suit_start && is_own_start(f, x0))
+        f->suit_start(f, d->probe.x);
+    /* As t falls to 0, the prox becomes the projection on the domain of h. */
+    if (px_h_value(run, d->probe.x) == INFINITY)
+        px_apply_prox(run, d->probe.x, 1e-30, &d->probe);
+}
+
+bool px_evaluate_start(px_driver *d, const double *x, px_point *start)
+{
+    px_driver_from_user(d, x, start->x);
+    start->h = px_h_value(&d->run, start->x);
+    px_move move;
+    return px_try(&d->run, start, start, &move);
+}
+
+void px_driver_restart(px_driver *d)
+{
+    px_run *run = &d->run;
+    px_forget_foreseen(run);
+    px_follow_scaling(d);
+    px_tolerance_restart(&d->tolerance);
+    px_reports_restart(d);
+    run->longest = run->flattest = run->noise = 0;
+    px_point start = px_point_new(run);
+    run->status = px_evaluate_start(d, d->best.x, &start) ? PX_RUNNING : PX_NONFINITE;
+    run->step0 = px_first_step(d, &start);
+    run->method->restart(run, d->state, &start);
+    px_point_release(run, &start);
+}
