@@ -16,7 +16,7 @@ bench: $(MPI_MODULE)
 endif
 
 # A wrapper may come without its headers, or be for another processor. That is no reason to fail.
-$(MPI_MODULE): src/host/mpi/transport.c src/problem/transport.h
+$(MPI_MODULE): src/host/mpi/transport.c src/ranks/transport.h
 	$(call say,cc)
 	$(Q)if echo 'int main(void) { return MPI_Finalize(); }' \
 	    | $(MPI_CC) -include mpi.h -x c - -o $@.probe $(MPI_LIBS) 2>/dev/null; then \

@@ -5,7 +5,7 @@
 
 #include "bind/bind.h"
 #include "bind/modules.h"
-#include "problem/ranks.h"
+#include "ranks/ranks.h"
 #include "solver/driver.h"
 
 static const char RUN[] = "proxlua.run";

@@ -1,5 +1,5 @@
 /* proxlua.core.ranks: loads the MPI module, and ties the end of this process to the others'. */
-#include "problem/ranks.h"
+#include "ranks/ranks.h"
 
 #include <dlfcn.h>
 #include <fcntl.h>

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/system.h"
-#include "problem/ranks.h"
+#include "ranks/ranks.h"
 
 enum {
     LANES = 4

@@ -3,11 +3,11 @@
 
 #include <string.h>
 
+#include "base/running_sum.h"
 #include "base/system.h"
 #include "base/team.h"
 #include "problem/classes.h"
 #include "problem/linear/linear.h"
-#include "problem/linear/sum.h"
 
 /* What one thread works in. Its tables end with the intercepts, as if for a column of ones. */
 typedef struct {

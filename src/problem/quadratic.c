@@ -1,10 +1,10 @@
 /* A general quadratic, <x, Q x>/2 + <q, x>. */
 #include <string.h>
 
+#include "array/lanczos.h"
 #include "base/blas.h"
-#include "problem/linear/design.h"
-#include "problem/linear/spectrum.h"
-#include "problem/linear/sum.h"
+#include "base/running_sum.h"
+#include "design/design.h"
 #include "problem/problem.h"
 
 /* Enough to find all but slight negative curvature, at a small share of the cost of a solve. */
@@ -64,7 +64,7 @@ static void moments(px_problem *self, px_env *env, px_moments *out)
 
 static double top_eigenvalue(px_env *env, const quadratic *p, double sign, int most_products)
 {
-    return px_top_eigenvalue(env, &(px_operator){p->base.n, multiply, p}, sign, most_products);
+    return px_top_eigenvalue(env, &(px_symmetric_map){p->base.n, multiply, p}, sign, most_products);
 }
 
 static px_value lipschitz(px_problem *self, px_env *env, const px_args *args)

@@ -2,7 +2,7 @@
 #include "solver/driver.h"
 
 #include "base/system.h"
-#include "problem/ranks.h"
+#include "ranks/ranks.h"
 
 const char *px_status_name(px_status status)
 {

@@ -92,7 +92,7 @@ typedef struct {
     bool advancing;
 
     bool shared;            /* several ranks evaluate f together, and so must stop together */
-    unsigned asked, agreed; /* votes, as in problem/ranks.h: the host's, and those of all ranks */
+    unsigned asked, agreed; /* votes, as in ranks/ranks.h: the host's, and those of all ranks */
 
     px_kept *kept;
     size_t kept_count, kept_capacity;

@@ -1,5 +1,5 @@
 /* proxlua_mpi.so: the only code that links to MPI. */
-#include "problem/transport.h"
+#include "ranks/transport.h"
 
 #include <mpi.h>
 #include <stddef.h>

@@ -1,6 +1,6 @@
 #include "kernel/loss.h"
 
-#include "kernel/isa/decay.h"
+#include "kernel/isa/exp_minus_abs.h"
 
 /* A loss and its derivative in the score. */
 typedef struct {
@@ -18,7 +18,7 @@ PX_INLINE px_vec logistic_slope(px_vec margin, px_vec label, px_vec e)
 PX_INLINE term logistic_term(px_vec score, px_vec label, double unused)
 {
     (void)unused;
-    px_vec margin = label * score, e = px_decay(margin);
+    px_vec margin = label * score, e = px_exp_minus_abs(margin);
     return (term){px_max(px_splat(0), -margin) + px_log1p(e), logistic_slope(margin, label, e)};
 }
 
@@ -113,7 +113,7 @@ static px_loss_sums logistic(const px_loss_terms *terms, size_t first, size_t co
     _Alignas(px_vec) double decays[PX_LOSS_BLOCK];
     for (size_t i = 0; i < count;
          i += PX_LANES) /* a loop apart, as the call spills all registers */
-        px_store(decays + i, px_decay(px_load(scores + i) + offset));
+        px_store(decays + i, px_exp_minus_abs(px_load(scores + i) + offset));
     px_vec hinges = {0}, slopes = {0}, excess = {0};
     for (size_t i = 0; i < count; i += PX_LANES) {
         px_vec label = px_load(labels + i), margin = label * (px_load(scores + i) + offset);

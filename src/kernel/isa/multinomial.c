@@ -1,6 +1,6 @@
 #include "kernel/multinomial.h"
 
-#include "kernel/isa/decay.h"
+#include "kernel/isa/exp_minus_abs.h"
 
 enum {
     CHAINS = 4 /* independent sums, to hide the latency of each */
@@ -40,7 +40,7 @@ static double softmax(const px_class_row *row, size_t label, double *scores)
     for (size_t c = 0; c < row->classes; c += PX_LANES) {
         px_vec exponent = px_select(px_first_lanes(row->classes - c), px_load(scores + c) - highest,
                                     px_splat(-INFINITY));
-        px_vec e = px_decay(exponent);
+        px_vec e = px_exp_minus_abs(exponent);
         px_store(scores + c, e);
         sum += e;
     }

@@ -12,7 +12,7 @@
 #include "base/team.h"
 #include "kernel/residual.h"
 #include "problem/factor/factors.h"
-#include "problem/shares.h"
+#include "schedule/schedule.h"
 
 enum {
     /* For a band's packed rows of U and its gradient: part of the L2 cache. */
@@ -34,8 +34,8 @@ typedef struct {
     size_t u_at, v_at; /* where in x the factors of those rows and columns begin */
     size_t band;
     part *parts;
-    double **scratch; /* for each thread, so that it stays in that one's cache */
-    px_shares shares; /* of the columns, in the kernel's units; one for each part */
+    double **scratch;     /* for each thread, so that it stays in that one's cache */
+    px_schedule schedule; /* of the columns, in the kernel's units; one for each part */
 } dense_fit;
 
 static void eval_part(const dense_fit *p, part *own, double *scratch, const double *x, double *g)
@@ -62,11 +62,11 @@ static void eval_part(const dense_fit *p, part *own, double *scratch, const doub
 static void add_up_rows(const dense_fit *p, int thread, double *g)
 {
     size_t size = p->rows * p->factors.rank;
-    size_t first = px_part_start(size, thread, p->shares.threads, 8);
-    size_t count = px_part_start(size, thread + 1, p->shares.threads, 8) - first;
+    size_t first = px_part_start(size, thread, p->schedule.threads, 8);
+    size_t count = px_part_start(size, thread + 1, p->schedule.threads, 8) - first;
     double *sum = g + p->u_at + first;
     memcpy(sum, p->parts[0].gu + first, count * sizeof *sum);
-    for (int t = 1; t < p->shares.count; t++) {
+    for (int t = 1; t < p->schedule.count; t++) {
         const double *more = p->parts[t].gu + first;
 #pragma omp simd
         for (size_t i = 0; i < count; i++)
@@ -78,25 +78,25 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
 {
     (void)env;
     dense_fit *p = (dense_fit *)self;
-    if (p->shares.count == 1) {
+    if (p->schedule.count == 1) {
         eval_part(p, p->parts, p->scratch[0], x, g);
         if (g)
             add_up_rows(p, 0, g);
         return p->parts->squares / 2;
     }
     atomic_int taken = 0;
-#pragma omp parallel num_threads(px_team(p->shares.threads))
+#pragma omp parallel num_threads(px_team(p->schedule.threads))
     {
 #pragma omp for schedule(static)
-        for (int thread = 0; thread < p->shares.threads; thread++)
-            for (int t; (t = taken++) < p->shares.count;)
+        for (int thread = 0; thread < p->schedule.threads; thread++)
+            for (int t; (t = taken++) < p->schedule.count;)
                 eval_part(p, &p->parts[t], p->scratch[thread], x, g);
 #pragma omp for schedule(static) nowait
-        for (int t = 0; t < (g ? p->shares.threads : 0); t++)
+        for (int t = 0; t < (g ? p->schedule.threads : 0); t++)
             add_up_rows(p, t, g);
     }
     double squares = 0;
-    for (int t = 0; t < p->shares.count; t++)
+    for (int t = 0; t < p->schedule.count; t++)
         squares += p->parts[t].squares;
     return squares / 2;
 }
@@ -119,22 +119,22 @@ static void make_parts(dense_fit *p, px_env *env, const px_array *a)
     size_t units = (p->cols + unit - 1) / unit;
     /* Reading an entry of A takes about as long as a rank of 8 takes to work on it. */
     double work = (double)px_array_size(a) * (double)(rank + 8);
-    p->shares = px_shares_for(units, work, GRAIN, 12.0 * (double)(p->rows * rank));
-    p->parts = px_alloc(env, (size_t)p->shares.count, sizeof *p->parts);
+    p->schedule = px_schedule_for(units, work, GRAIN, 12.0 * (double)(p->rows * rank));
+    p->parts = px_alloc(env, (size_t)p->schedule.count, sizeof *p->parts);
     double *packed = px_alloc_raw(env, p->rows * units * unit, sizeof *packed);
-    for (int t = 0; t < p->shares.count; t++) {
+    for (int t = 0; t < p->schedule.count; t++) {
         part *own = &p->parts[t];
-        own->first = px_share_start(&p->shares, t) * unit;
-        own->padded_cols = px_share_start(&p->shares, t + 1) * unit - own->first;
+        own->first = px_schedule_start(&p->schedule, t) * unit;
+        own->padded_cols = px_schedule_start(&p->schedule, t + 1) * unit - own->first;
         own->cols = px_min_size(own->padded_cols, p->cols - own->first);
         own->packed = packed + own->first * p->rows;
         own->gu = px_doubles(env, p->rows * rank);
     }
-    p->scratch = px_alloc(env, (size_t)p->shares.threads, sizeof *p->scratch);
-    for (int thread = 0; thread < p->shares.threads; thread++)
+    p->scratch = px_alloc(env, (size_t)p->schedule.threads, sizeof *p->scratch);
+    for (int thread = 0; thread < p->schedule.threads; thread++)
         p->scratch[thread] = px_doubles(env, p->kernels->scratch_size(p->band, rank));
-#pragma omp parallel for schedule(dynamic) num_threads(px_team(p->shares.threads))
-    for (int t = 0; t < p->shares.count; t++)
+#pragma omp parallel for schedule(dynamic) num_threads(px_team(p->schedule.threads))
+    for (int t = 0; t < p->schedule.count; t++)
         pack_part(p, &p->parts[t], a);
 }
 

@@ -2,9 +2,9 @@
 
 #include <math.h>
 
+#include "base/running_sum.h"
 #include "base/system.h"
-#include "problem/linear/sum.h"
-#include "problem/linear/wide.h"
+#include "design/wide.h"
 
 double px_linear_finish(const px_linear *p, double loss, const double *x, double *g)
 {

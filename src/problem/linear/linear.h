@@ -2,7 +2,7 @@
 #ifndef PX_PROBLEM_LINEAR_LINEAR_H
 #define PX_PROBLEM_LINEAR_LINEAR_H
 
-#include "problem/linear/design.h"
+#include "design/design.h"
 #include "problem/linear/samples.h"
 #include "problem/problem.h"
 

@@ -1,8 +1,8 @@
 /* What a linear model can tell beyond f: predictions and the Lipschitz constant. */
 #include <math.h>
 
+#include "array/lanczos.h"
 #include "problem/linear/linear.h"
-#include "problem/linear/spectrum.h"
 
 const px_design *px_linear_queried(const px_linear *p, px_env *env, const px_args *args)
 {
@@ -70,7 +70,7 @@ px_value px_linear_lipschitz(px_problem *self, px_env *env, const px_args *args)
     bound.base.n = bound.design->cols + bound.base.unpenalised;
     bound.l2 /= curvature;
     bound.terms.targets = px_doubles(env, bound.design->rows);
-    px_operator hessian = {bound.base.n, apply_gradient, &bound};
+    px_symmetric_map hessian = {bound.base.n, apply_gradient, &bound};
     double top = px_top_eigenvalue(env, &hessian, 1, PX_AMPLE_PRODUCTS);
     return (px_value){.kind = PX_NUMBER, .number = curvature * top};
 }

@@ -1,6 +1,6 @@
 #include "problem/linear/samples.h"
 
-#include "problem/linear/sum.h"
+#include "base/running_sum.h"
 
 const px_option px_linear_options[] = {PX_LINEAR_OPTIONS};
 

@@ -64,11 +64,11 @@ static void run_share(const px_network *net, const job *j, int share)
     px_worker *w = &net->workers[share];
     if (j->differentiate)
         memset(w->gradient, 0, net->packed_size * sizeof *w->gradient);
-    px_shares shares = net->shares;
-    shares.items = j->data->count;
+    px_schedule schedule = net->schedule;
+    schedule.items = j->data->count;
     long double loss = 0; /* solvers take differences of f, so many batches must add no noise */
-    size_t end = px_share_start(&shares, share + 1);
-    for (size_t k = px_share_start(&shares, share); k < end; k++)
+    size_t end = px_schedule_start(&schedule, share + 1);
+    for (size_t k = px_schedule_start(&schedule, share); k < end; k++)
         loss += run_batch(net, w, j, &j->data->batch[k]);
     w->loss = (double)loss;
 }
@@ -76,10 +76,10 @@ static void run_share(const px_network *net, const job *j, int share)
 /* Adds one thread's stretch of the other workers' gradients to the first's. */
 static void add_up_gradients(const px_network *net, int thread)
 {
-    size_t first = px_part_start(net->packed_size, thread, net->shares.threads, PX_PANEL);
-    size_t end = px_part_start(net->packed_size, thread + 1, net->shares.threads, PX_PANEL);
+    size_t first = px_part_start(net->packed_size, thread, net->schedule.threads, PX_PANEL);
+    size_t end = px_part_start(net->packed_size, thread + 1, net->schedule.threads, PX_PANEL);
     double *sum = net->workers[0].gradient;
-    for (int share = 1; share < net->shares.count; share++) {
+    for (int share = 1; share < net->schedule.count; share++) {
         const double *more = net->workers[share].gradient;
 #pragma omp simd
         for (size_t i = first; i < end; i++)
@@ -91,17 +91,17 @@ static void run(const px_network *net, const job *j, const double *x)
 {
     for (size_t l = 0; l < net->depth; l++)
         px_layer_pack(&net->layers[l], x, j->differentiate);
-    if (net->shares.count == 1) {
+    if (net->schedule.count == 1) {
         run_share(net, j, 0);
         return;
     }
-#pragma omp parallel num_threads(px_team(net->shares.threads))
+#pragma omp parallel num_threads(px_team(net->schedule.threads))
     {
 #pragma omp for schedule(dynamic)
-        for (int share = 0; share < net->shares.count; share++)
+        for (int share = 0; share < net->schedule.count; share++)
             run_share(net, j, share);
 #pragma omp for schedule(static) nowait
-        for (int t = 0; t < (j->differentiate ? net->shares.threads : 0); t++)
+        for (int t = 0; t < (j->differentiate ? net->schedule.threads : 0); t++)
             add_up_gradients(net, t);
     }
 }
@@ -138,7 +138,7 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     const px_network *net = (px_network *)self;
     run(net, &(job){&net->data, net->loss, g != NULL}, x);
     double loss = fault_in(x, self->n);
-    for (int share = 0; share < net->shares.count; share++)
+    for (int share = 0; share < net->schedule.count; share++)
         loss += net->workers[share].loss;
     for (size_t l = 0; g && l < net->depth; l++)
         px_layer_unpack_gradient(&net->layers[l], net->workers[0].gradient, net->loss_scale, g);
@@ -250,9 +250,9 @@ void px_network_init(px_network *net, px_env *env, const px_args *args, size_t o
         net->base.x0 = random_start(net, env, px_arg_size(args, "seed"));
     double work = forward_work(net, &X), upkeep = 8.0 * (double)net->packed_size;
     net->data = px_batches_new(env, &X, px_threads_for(work, grain + upkeep));
-    net->shares = px_shares_for(net->data.count, work, grain, upkeep);
-    net->workers = px_alloc(env, (size_t)net->shares.count, sizeof *net->workers);
-    for (int share = 0; share < net->shares.count; share++)
+    net->schedule = px_schedule_for(net->data.count, work, grain, upkeep);
+    net->workers = px_alloc(env, (size_t)net->schedule.count, sizeof *net->workers);
+    for (int share = 0; share < net->schedule.count; share++)
         net->workers[share] = new_worker(net, env, scratch);
 }
 
@@ -266,7 +266,7 @@ px_batches px_network_query_data(const px_network *net, px_env *env, const px_va
                 net->layers[0].inputs,
                 X.sparse ? " (data.libsvm's option 'features' sets the width)" : "");
     px_require_finite_matrix(env, data->name, &X);
-    return px_batches_new(env, &X, net->shares.threads);
+    return px_batches_new(env, &X, net->schedule.threads);
 }
 
 void px_network_answer(const px_network *net, px_env *env, const px_args *args,

@@ -5,7 +5,7 @@
 #include "problem/network/batches.h"
 #include "problem/network/layer.h"
 #include "problem/problem.h"
-#include "problem/shares.h"
+#include "schedule/schedule.h"
 
 /* A hidden layer's state for one batch, each in panels. */
 typedef struct {
@@ -45,7 +45,7 @@ struct px_network {
     px_layer *layers;
     size_t depth, packed_size;
     px_worker *workers;
-    px_shares shares; /* one for each worker */
+    px_schedule schedule; /* one for each worker */
 };
 
 /* clang-format off */

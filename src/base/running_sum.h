@@ -1,6 +1,6 @@
 /* A running sum that keeps its rounding errors, so its accuracy does not fall with its length. */
-#ifndef PX_PROBLEM_LINEAR_SUM_H
-#define PX_PROBLEM_LINEAR_SUM_H
+#ifndef PX_BASE_RUNNING_SUM_H
+#define PX_BASE_RUNNING_SUM_H
 
 #include <math.h>
 

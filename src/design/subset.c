@@ -3,8 +3,8 @@
 
 #include "base/system.h"
 #include "base/team.h"
-#include "problem/linear/design.h"
-#include "problem/linear/wide.h"
+#include "design/design.h"
+#include "design/wide.h"
 
 typedef struct {
     const px_design *whole;

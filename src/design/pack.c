@@ -4,7 +4,7 @@
 
 #include "base/system.h"
 #include "base/team.h"
-#include "problem/linear/design.h"
+#include "design/design.h"
 
 enum {
     SAMPLED_ROWS = 384, /* that decide how each column is stored, and so only the speed */

@@ -3,7 +3,7 @@
  * So there is only one call here, a sum whose length all ranks know. Its header says what each is
  * doing, and a new length is first announced in a message of the old one.
  */
-#include "problem/ranks.h"
+#include "ranks/ranks.h"
 
 #include <limits.h>
 #include <stdlib.h>

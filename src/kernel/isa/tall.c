@@ -1,4 +1,4 @@
-#include "kernel/thin.h"
+#include "kernel/tall.h"
 
 #include "base/system.h"
 #include "kernel/isa/block.h"
@@ -18,15 +18,15 @@ PX_INLINE void copy_scaled(const double *from, size_t from_row, double scale, do
 /* The chunk after the one at x, over about `turns` turns. */
 static px_lookahead next_chunk(const double *x, size_t rank, size_t turns)
 {
-    size_t bytes = PX_THIN_CHUNK * rank * sizeof *x;
+    size_t bytes = PX_TALL_CHUNK * rank * sizeof *x;
     return (px_lookahead){(uintptr_t)x + bytes, px_min_size(64, bytes / (turns + 1) + 1)};
 }
 
-static void add_gram(const px_thin *t, double sign, double *sum)
+static void add_gram(const px_tall *t, double sign, double *sum)
 {
     size_t rank = t->rank, stride = t->stride, vectors = px_vectors_for(rank);
-    for (size_t first = 0; first < t->rows; first += PX_THIN_CHUNK) {
-        size_t rows = px_min_size(PX_THIN_CHUNK, t->rows - first);
+    for (size_t first = 0; first < t->rows; first += PX_TALL_CHUNK) {
+        size_t rows = px_min_size(PX_TALL_CHUNK, t->rows - first);
         const double *x = t->x + first * rank;
         copy_scaled(x, rank, sign, t->scratch, stride, rows, rank);
         px_lookahead ahead = next_chunk(x, rank, px_block_turns(rank, vectors, rows) / 2);
@@ -42,11 +42,11 @@ static void add_gram(const px_thin *t, double sign, double *sum)
     }
 }
 
-static void multiply(const px_thin *t, double scale, const double *d, double *out)
+static void multiply(const px_tall *t, double scale, const double *d, double *out)
 {
     size_t rank = t->rank, stride = t->stride, vectors = px_vectors_for(rank);
-    for (size_t first = 0; first < t->rows; first += PX_THIN_CHUNK) {
-        size_t rows = px_min_size(PX_THIN_CHUNK, t->rows - first);
+    for (size_t first = 0; first < t->rows; first += PX_TALL_CHUNK) {
+        size_t rows = px_min_size(PX_TALL_CHUNK, t->rows - first);
         const double *x = t->x + first * rank;
         px_lookahead ahead = next_chunk(x, rank, px_block_turns(rows, vectors, rank));
         px_block_multiply((px_block_product){rows, vectors, rank, x, rank, 1, d, stride, NULL, 0,
@@ -56,4 +56,4 @@ static void multiply(const px_thin *t, double scale, const double *d, double *ou
     }
 }
 
-const px_thin_kernels PX_KERNEL(px_thin_product) = {add_gram, multiply};
+const px_tall_kernels PX_KERNEL(px_tall_product) = {add_gram, multiply};

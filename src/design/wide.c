@@ -2,13 +2,13 @@
  * A wide sparse design, held by columns. What is then read at random is a score for each row, which
  * stays in cache where x would not. A zero in x costs nothing, and columns are cheap to pick.
  */
-#include "problem/linear/wide.h"
+#include "design/wide.h"
 
 #include <string.h>
 
+#include "base/running_sum.h"
 #include "base/system.h"
 #include "base/team.h"
-#include "problem/linear/sum.h"
 
 enum {
     BAND_ENTRIES = 30000, /* half of a second-level cache */

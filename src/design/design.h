@@ -5,8 +5,8 @@
  * with many of them as bits, and the remaining entries in slices. Rows with like numbers of
  * sliced entries are put side by side; "row" below means a row in that order.
  */
-#ifndef PX_PROBLEM_LINEAR_DESIGN_H
-#define PX_PROBLEM_LINEAR_DESIGN_H
+#ifndef PX_DESIGN_DESIGN_H
+#define PX_DESIGN_DESIGN_H
 
 #include "array/array.h"
 #include "base/system.h"

@@ -1,5 +1,5 @@
 /* Lanczos' method. Lost orthogonality only repeats eigenvalues, so three vectors are enough. */
-#include "problem/linear/spectrum.h"
+#include "array/lanczos.h"
 
 #include <math.h>
 
@@ -42,7 +42,7 @@ static double *random_direction(px_env *env, size_t n)
     return v;
 }
 
-double px_top_eigenvalue(px_env *env, const px_operator *a, double sign, int most_products)
+double px_top_eigenvalue(px_env *env, const px_symmetric_map *a, double sign, int most_products)
 {
     size_t most = (size_t)most_products;
     int n = (int)a->n;

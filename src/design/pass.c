@@ -1,11 +1,11 @@
 /* One pass over a px_design. A block of rows gives scores, losses and gradient while in cache. */
 #include <string.h>
 
+#include "base/running_sum.h"
 #include "base/system.h"
 #include "base/team.h"
-#include "problem/linear/design.h"
-#include "problem/linear/sum.h"
-#include "problem/linear/wide.h"
+#include "design/design.h"
+#include "design/wide.h"
 
 enum {
     BLOCK_ENTRIES = 2048, /* half of a first-level cache */

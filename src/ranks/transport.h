@@ -1,6 +1,6 @@
 /* All that proxlua asks of MPI. The optional module exports one of these, as px_transport_1. */
-#ifndef PX_PROBLEM_TRANSPORT_H
-#define PX_PROBLEM_TRANSPORT_H
+#ifndef PX_RANKS_TRANSPORT_H
+#define PX_RANKS_TRANSPORT_H
 
 typedef struct {
     int rank, size; /* the rank counts from 0 */

@@ -1,11 +1,11 @@
 /* The processes that run one script together, and the sums by which they keep in step. */
-#ifndef PX_PROBLEM_RANKS_H
-#define PX_PROBLEM_RANKS_H
+#ifndef PX_RANKS_RANKS_H
+#define PX_RANKS_RANKS_H
 
 #include <stdint.h>
 
 #include "base/env.h"
-#include "problem/transport.h"
+#include "ranks/transport.h"
 
 /* What one rank may want, and all must then do at the same step. */
 enum {

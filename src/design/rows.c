@@ -1,7 +1,7 @@
 /* Reading the rows of a px_design back. */
 #include <string.h>
 
-#include "problem/linear/design.h"
+#include "design/design.h"
 
 px_design_row px_design_row_new(px_env *env, const px_design *d)
 {

@@ -1,8 +1,8 @@
 /* A px_design that is held by columns. The functions of design.h call these for such a one. */
-#ifndef PX_PROBLEM_LINEAR_WIDE_H
-#define PX_PROBLEM_LINEAR_WIDE_H
+#ifndef PX_DESIGN_WIDE_H
+#define PX_DESIGN_WIDE_H
 
-#include "problem/linear/design.h"
+#include "design/design.h"
 
 /* Whether `a` is better held this way. If so, px_wide_new may take the place of px_design_new. */
 bool px_is_wide(const px_matrix *a);
