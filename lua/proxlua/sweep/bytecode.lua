@@ -1,6 +1,13 @@
--- What a Lua function does, apart from where it stands. Even stripped, string.dump keeps the first
--- and last line of each function and the places of its upvalues, so this reads past them (lundump.c).
+-- A Lua function's instructions and constants, without its place in the script, and the globals that it reads.
+--
+-- This parses string.dump, whose format (lundump.c) is private to Lua 5.4. No supported way will do:
+-- * Saved runs and checkpoints are found by a hash of exactly these bytes.
+-- * A stripped dump still holds line numbers and the slots of upvalues, so hashing it whole would lose
+--   every saved run when a line is added above the function.
+-- * The debug library does not tell which globals a function reads, and a function made by `load` or typed
+--   at the prompt has no source file to hash.
 
+local FORMAT = "\27Lua\x54\0" -- the signature, version and format that are understood here
 local HEADER = 32 -- bytes, with the count of upvalues
 local GET_GLOBAL = 11 -- OP_GETTABUP
 local NUMBER, STRING = 3, 4 -- the low bits of a constant's tag
@@ -56,6 +63,7 @@ end
 ---@return string[] globals the names that it may read
 return function(f)
     local reader = { dump = string.dump(f, true), at = HEADER + 1, kept = {}, globals = {} }
+    assert(reader.dump:sub(1, #FORMAT) == FORMAT, "cannot identify a function: the bytecode is not Lua 5.4's")
     read_function(reader)
     return table.concat(reader.kept), reader.globals
 end
