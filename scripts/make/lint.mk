@@ -1,4 +1,5 @@
-# Formatters, linters and type checks. FILES="a.c b.lua" narrows them.
+# Formatters, linters and type checks. FILES="a.c b.lua" narrows them, and skips the check that
+# no C files call one another in a circle, which needs all the objects.
 
 FILES ?= $(shell find src lua scripts examples tests $(wildcard .ci) -type f -not -path "*/__pycache__/*")
 LINT_C = $(filter %.c,$(FILES))
@@ -8,10 +9,14 @@ flags_for = $(LINT_FLAGS) $(if $(filter src/kernel/isa/%,$(1)),$(KERNEL_LINT_FLA
 run_on = $(if $(2),$(1) $(2))
 PYTHON_TOOLS ?= build/lint-venv/bin
 
-.PHONY: lint lint-text format $(LINT_C:%=lint/%)
+.PHONY: lint lint-text lint-circles format $(LINT_C:%=lint/%)
 
 lint: ## check format, lint and types
-	@$(MAKE) --no-print-directory $(JOBS) lint-text $(LINT_C:%=lint/%)
+	@$(MAKE) --no-print-directory $(JOBS) lint-text $(LINT_C:%=lint/%) \
+	    $(if $(filter file,$(origin FILES)),lint-circles)
+
+lint-circles: $(SHELL_OBJECTS) $(LIBRARY_OBJECTS)
+	@scripts/circles.sh $^
 
 lint-text: $(if $(filter %.py,$(FILES)),$(PYTHON_TOOLS)/mypy)
 	@$(call run_on,clang-format --dry-run --Werror,$(filter %.c %.h,$(FILES)))
