@@ -167,21 +167,19 @@ static int eval(lua_State *L)
     return 2;
 }
 
-/* query(handle, who, name, args): the answer, or nothing where the problem has no such query */
+/* query(handle, who, name, args): the answer, or nil where the problem has no such query */
 static int query(lua_State *L)
 {
     px_problem *p = check_problem(L);
     const char *who = luaL_checkstring(L, 2);
-    const px_query *q = px_problem_query(p, luaL_checkstring(L, 3));
-    if (!q)
-        return 0;
+    const char *name = luaL_checkstring(L, 3);
     px_lua_env e;
     px_env *env = px_lua_env_new(&e, L, who);
     px_args args = px_lua_read_args(&e, 4);
     const px_array *x = px_arg_array(&args, "x");
     if (x && px_array_size(x) != p->n)
         px_fail(env, "x has %zu entries but must have %zu", px_array_size(x), p->n);
-    px_value answer = q->answer(p, env, &args);
+    px_value answer = px_problem_ask(p, env, name, &args);
     px_lua_push_value(&e, &answer);
     return 1;
 }

@@ -2,18 +2,12 @@
 
 #include <string.h>
 
-const px_query *px_problem_query(const px_problem *p, const char *name)
+px_value px_problem_ask(px_problem *p, px_env *env, const char *name, const px_args *args)
 {
     for (const px_query *q = p->queries; q && q->name; q++)
         if (strcmp(q->name, name) == 0)
-            return q;
-    return NULL;
-}
-
-px_value px_problem_ask(px_problem *p, px_env *env, const char *name, const px_args *args)
-{
-    const px_query *query = px_problem_query(p, name);
-    return query ? query->answer(p, env, args) : (px_value){.kind = PX_ABSENT};
+            return q->answer(p, env, args);
+    return p->other_query ? p->other_query(p, env, name, args) : (px_value){.kind = PX_ABSENT};
 }
 
 px_moments px_problem_moments(px_problem *p, px_env *env)

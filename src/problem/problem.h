@@ -1,4 +1,8 @@
-/* Smooth terms f. A new one is a file in this folder and a row in registry.c. */
+/*
+ * The smooth term f of min f(x) + h(x). A method sees a problem as an oracle for f and its
+ * gradient, a few facts, and optional interfaces through which some methods and options go faster
+ * or further. A new problem is a file in this folder and a row in registry.c.
+ */
 #ifndef PX_PROBLEM_PROBLEM_H
 #define PX_PROBLEM_PROBLEM_H
 
@@ -8,12 +12,17 @@
 
 typedef struct px_problem px_problem;
 
-/* A run of x that p:unpack hands out: a matrix, a vector (cols = 0) or a number (rows = 0 too). */
+/*
+ * A stretch of x that p:unpack returns as one value: a matrix, a vector (cols = 0) or a number
+ * (rows = 0 too).
+ */
 typedef struct {
     size_t rows, cols;
 } px_block;
 
-/* Something more that a problem can tell, such as "predict" or "lipschitz". A list ends with {0}.
+/*
+ * A question that a script may put to a problem by name, such as "predict" or "lipschitz". Methods
+ * use the typed interfaces of px_problem instead. A list ends with {0}.
  */
 typedef struct {
     const char *name;
@@ -31,56 +40,72 @@ typedef struct {
     size_t scores;         /* for each row of data; variable i adds to score i % scores */
 } px_moments;
 
-/* The first member of each problem's own struct. */
+/*
+ * The first member of each problem's own struct. Only `eval` and `n` are required: zero is a valid
+ * value of every other member.
+ */
 struct px_problem {
+    /* ---- The oracle ---- */
+
     /*
      * Returns f(x) and writes the gradient to g, which may be NULL. A built-in problem allocates
      * nothing here, and the bits of its answer depend on x alone. An x with NaN or huge entries
      * gives a non-finite answer, not a failure.
      */
     double (*eval)(px_problem *self, px_env *env, const double *x, double *g);
+    size_t n; /* the number of variables */
 
-    size_t n;
+    /* ---- Facts that methods rely on ---- */
+
     size_t unpenalised;  /* trailing entries of x, the intercepts, that h does not see */
-    double cancellation; /* the size of any terms that cancel inside f */
+    double cancellation; /* the size of any terms that cancel inside f, which bounds its rounding */
     double samples;      /* where f is a mean over rows, their total weight; else 0 */
     bool nonconvex;      /* known to be so; methods for convex f refuse it */
     bool opaque;         /* some of f is a script's, so its units can only be measured */
+    const double *x0;    /* the default start; NULL for zeros */
 
-    const double *x0; /* NULL for zeros */
+    /* ---- What x means to the user. Methods never read these. ---- */
+
     const px_block *blocks;
     size_t block_count;
-    bool layered; /* blocks come in pairs of weights and bias */
-    const px_query *queries;
+    bool layered;         /* blocks come in pairs of weights and bias */
     const double *labels; /* of a classifier's classes, rising */
     size_t classes;
+    const px_query *queries;
+    /* Gets the queries that are not in that list. A problem made of others passes them on here. */
+    px_value (*other_query)(px_problem *self, px_env *env, const char *name, const px_args *args);
 
     /*
-     * Each of these may be NULL. A problem that they return lives in `env`, may share data and
-     * scratch space with `self`, and must not outlast it.
+     * ---- Optional interfaces ----
+     *
+     * Each is NULL where the problem does not offer it. A problem that one of them returns lives in
+     * `env`, may share data and scratch space with `self`, and must not outlast it. To add one,
+     * declare it here, and say in sum.c how a sum forms it from those of its terms.
      */
 
     /*
-     * f over the `count` penalised coordinates in `kept` (ascending; there may be none), followed
-     * by the unpenalised ones, with all others fixed at 0. It costs a few evaluations to build.
+     * Coordinates: f over the `count` penalised coordinates in `kept` (ascending; there may be
+     * none), followed by the unpenalised ones, with all others fixed at 0. It costs a few
+     * evaluations to build.
      */
     px_problem *(*subproblem)(px_problem *self, px_env *env, const int32_t *kept, size_t count);
-    /* Writes n positive numbers: a bound on the Hessian's diagonal, or else an estimate of it. */
-    void (*diagonal)(px_problem *self, px_env *env, double *out);
-    /* Fills in `out`, whose vectors the caller has set to zeros. */
-    void (*moments)(px_problem *self, px_env *env, px_moments *out);
-    /* Moves x, a copy of the default start, if the size of the data calls for another. */
-    void (*suit_start)(px_problem *self, double *x);
+
     /*
-     * The same mean over rows, with each row's weight multiplied by its factor. `for_scoring`
+     * Rows: the same mean over rows, with each row's weight multiplied by its factor. `for_scoring`
      * leaves out the ridge term.
      */
     px_problem *(*reweighted)(px_problem *self, px_env *env, const px_array *factors,
                               bool for_scoring);
+
+    /* Curvature: writes n positive numbers, which bound the Hessian's diagonal or estimate it. */
+    void (*diagonal)(px_problem *self, px_env *env, double *out);
+
+    /* Units: fills in `out`, whose vectors the caller has set to zeros. */
+    void (*moments)(px_problem *self, px_env *env, px_moments *out);
+    /* Units: moves x, a copy of the default start, if the size of the data calls for another. */
+    void (*suit_start)(px_problem *self, double *x);
 };
 
-/* NULL where the problem has no such query. */
-const px_query *px_problem_query(const px_problem *p, const char *name);
 /* The answer to a query, which is absent where the problem has no such query. */
 px_value px_problem_ask(px_problem *p, px_env *env, const char *name, const px_args *args);
 

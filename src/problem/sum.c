@@ -15,7 +15,6 @@ typedef struct {
     const px_weighted *terms;
     size_t count, depth;
     double *scratch; /* the gradient of each term after the first */
-    px_query queries[4];
 } sum;
 
 static void combine(px_binary_op operation, double *g, size_t n, double *other, size_t count)
@@ -38,6 +37,50 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
             combine(PX_OP_add, g, self->n, part, self->n);
     }
     return f;
+}
+
+/* For a derived sum, which keeps the weights and replaces each problem. */
+static px_weighted *copy_terms(px_env *env, const sum *p)
+{
+    return px_duplicate(env, p->terms, p->count, sizeof *p->terms);
+}
+
+static px_problem *subproblem(px_problem *self, px_env *env, const int32_t *kept, size_t count)
+{
+    const sum *p = (sum *)self;
+    px_weighted *terms = copy_terms(env, p);
+    for (size_t k = 0; k < p->count; k++)
+        terms[k].problem = terms[k].problem->subproblem(terms[k].problem, env, kept, count);
+    return px_problem_sum(env, terms, p->count);
+}
+
+/* Row i of each term counts as the same sample. The first term says what the rows weigh in all. */
+static px_problem *reweighted(px_problem *self, px_env *env, const px_array *factors,
+                              bool for_scoring)
+{
+    const sum *p = (sum *)self;
+    px_weighted *terms = copy_terms(env, p);
+    for (size_t k = 0; k < p->count; k++)
+        terms[k].problem =
+            terms[k].problem->reweighted(terms[k].problem, env, factors, for_scoring);
+    px_problem *result = px_problem_sum(env, terms, p->count);
+    result->samples = terms->problem->samples;
+    return result;
+}
+
+/* A bound, by the triangle inequality. */
+static void diagonal(px_problem *self, px_env *env, double *out)
+{
+    const sum *p = (sum *)self;
+    double *total = px_doubles(env, self->n);
+    for (size_t k = 0; k < p->count; k++) {
+        p->terms[k].problem->diagonal(p->terms[k].problem, env, out);
+        for (size_t i = 0; i < self->n; i++)
+            total[i] += fabs(p->terms[k].weight) * out[i];
+    }
+    for (size_t i = 0; i < self->n; i++)
+        out[i] = px_positive_curvature(total[i]);
+    px_release(env, total);
 }
 
 /* Pools the terms as one pools the means and variances of groups. */
@@ -65,23 +108,27 @@ static void suit_start(px_problem *self, double *x)
     only->suit_start(only, x);
 }
 
-/* The first term that can answer. */
-static px_problem *answering(const sum *p, const char *name)
-{
-    for (size_t k = 0; k < p->count; k++)
-        if (px_problem_query(p->terms[k].problem, name))
-            return p->terms[k].problem;
-    return NULL;
-}
+#define IF_EVERY_TERM_HAS(member)                                                                  \
+    (p->base.member = part->member && (first || p->base.member) ? (member) : NULL)
 
-static px_value predict(px_problem *self, px_env *env, const px_args *args)
+/* Decides, one term at a time, which of the functions above the sum offers. */
+static void forward_interfaces(sum *p, px_weighted term, bool first)
 {
-    return px_problem_ask(answering((sum *)self, "predict"), env, "predict", args);
-}
-
-static px_value probability(px_problem *self, px_env *env, const px_args *args)
-{
-    return px_problem_ask(answering((sum *)self, "probability"), env, "probability", args);
+    const px_problem *part = term.problem;
+    IF_EVERY_TERM_HAS(subproblem);
+    IF_EVERY_TERM_HAS(reweighted);
+    IF_EVERY_TERM_HAS(diagonal);
+    /* Terms with different intercepts would number the coordinates of a subproblem differently. */
+    if (part->unpenalised != p->terms->problem->unpenalised)
+        p->base.subproblem = NULL;
+    /* Moments are only an estimate, so those of some terms are better than none. */
+    if (part->moments)
+        p->base.moments = moments;
+    /* Only a positive multiple has the same minimisers as its term, and so the same good start. */
+    if (p->count == 1 && term.weight > 0 && part->suit_start) {
+        p->base.x0 = part->x0;
+        p->base.suit_start = suit_start;
+    }
 }
 
 /* A bound, by the triangle inequality. */
@@ -98,19 +145,47 @@ static px_value lipschitz(px_problem *self, px_env *env, const px_args *args)
     return total;
 }
 
-static void offer_queries(sum *p)
+/* The largest of the terms' answers, entry by entry. Absent unless all give vectors of one size. */
+static px_value largest_answer(const sum *p, px_env *env, const char *name, const px_args *args)
 {
-    px_query *next = p->queries;
-    if (answering(p, "predict"))
-        *next++ = (px_query){"predict", predict};
-    if (answering(p, "probability"))
-        *next++ = (px_query){"probability", probability};
-    bool bounded = true;
-    for (size_t k = 0; k < p->count; k++)
-        bounded = bounded && px_problem_query(p->terms[k].problem, "lipschitz");
-    if (bounded)
-        *next = (px_query){"lipschitz", lipschitz};
-    p->base.queries = p->queries;
+    px_value most = px_problem_ask(p->terms->problem, env, name, args);
+    for (size_t k = 1; k < p->count && most.kind == PX_DENSE; k++) {
+        px_value part = px_problem_ask(p->terms[k].problem, env, name, args);
+        if (part.kind != PX_DENSE || part.dense.rows != most.dense.rows)
+            return (px_value){.kind = PX_ABSENT};
+        for (size_t i = 0; i < most.dense.rows; i++)
+            most.dense.data[i] = fmax(most.dense.data[i], part.dense.data[i]);
+    }
+    return most;
+}
+
+/* A row that has no weight in some term has an infinite stratum there, and so in the sum too. */
+static px_value strata(px_problem *self, px_env *env, const px_args *args)
+{
+    return largest_answer((sum *)self, env, "strata", args);
+}
+
+static px_value deviations(px_problem *self, px_env *env, const px_args *args)
+{
+    return largest_answer((sum *)self, env, "deviations", args);
+}
+
+/* The queries that concern all terms. */
+static const px_query queries[] = {
+    {"lipschitz", lipschitz},
+    {"strata", strata},
+    {"deviations", deviations},
+    {0},
+};
+
+/* Any other, such as "predict", goes to the first term that has an answer. */
+static px_value first_answer(px_problem *self, px_env *env, const char *name, const px_args *args)
+{
+    const sum *p = (sum *)self;
+    px_value answer = {.kind = PX_ABSENT};
+    for (size_t k = 0; k < p->count && answer.kind == PX_ABSENT; k++)
+        answer = px_problem_ask(p->terms[k].problem, env, name, args);
+    return answer;
 }
 
 static void take_facts(sum *p, px_weighted term)
@@ -120,8 +195,6 @@ static void take_facts(sum *p, px_weighted term)
     p->base.cancellation += fabs(term.weight) * part->cancellation;
     p->base.nonconvex |= part->nonconvex && term.weight > 0;
     p->base.opaque |= part->opaque;
-    if (part->moments)
-        p->base.moments = moments;
     if (p->base.block_count == 0) {
         p->base.blocks = part->blocks;
         p->base.block_count = part->block_count;
@@ -138,21 +211,18 @@ static void take_facts(sum *p, px_weighted term)
 px_problem *px_problem_sum(px_env *env, const px_weighted *terms, size_t count)
 {
     sum *p = px_alloc(env, 1, sizeof *p);
-    p->base = (px_problem){.eval = eval, .n = terms->problem->n};
+    p->base = (px_problem){
+        .eval = eval, .n = terms->problem->n, .queries = queries, .other_query = first_answer};
     p->terms = px_duplicate(env, terms, count, sizeof *terms);
     p->count = count;
     for (size_t k = 0; k < count; k++) {
         if (terms[k].problem->n != p->base.n)
             px_fail(env, "the problems have %zu and %zu variables", p->base.n, terms[k].problem->n);
         take_facts(p, terms[k]);
+        forward_interfaces(p, terms[k], k == 0);
     }
     if (p->depth > MAX_DEPTH)
         px_fail(env, "sums may nest %d deep at most (add up groups of problems first)", MAX_DEPTH);
-    if (count == 1 && terms->weight > 0 && terms->problem->suit_start) { /* a multiple */
-        p->base.x0 = terms->problem->x0;
-        p->base.suit_start = suit_start;
-    }
     p->scratch = count > 1 ? px_doubles(env, p->base.n) : NULL;
-    offer_queries(p);
     return &p->base;
 }

@@ -1,4 +1,8 @@
-/* Weighted sums of smooth terms. */
+/*
+ * Weighted sums of smooth terms, which stand behind p + q and c * p; a multiple is a sum of one
+ * term. A sum offers the optional interfaces and the queries of its terms, wherever they can be
+ * combined.
+ */
 #ifndef PX_PROBLEM_SUM_H
 #define PX_PROBLEM_SUM_H
 

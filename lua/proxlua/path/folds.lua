@@ -45,7 +45,7 @@ function folds.assign(who, p, wanted, seed)
     local strata = core.query(class.smooth(p), who, "strata", {})
     if not strata then
         fail(who, "folds needs a linear model such as problem.least_squares or problem.logistic, "
-            .. "not a sum, a multiple or another kind of problem")
+            .. "or a sum of them that all have the same number of rows")
     end
     return type(wanted) == "number" and deal(who, strata, wanted, seed) or checked(who, strata, wanted)
 end
@@ -61,16 +61,18 @@ end
 ---@param sizes Vector? of standardised coefficients, which the folds are then to work in
 ---@return Fold[]
 function folds.build(who, p, assigned, x0, sizes)
-    local all, whole, facts = {}, class.smooth(p)
+    local all, whole, total = {}, class.smooth(p), 0
     for k = 1, assigned and assigned:max() or 0 do
         local training = core.reweighted(whole, who, assigned:ne(k), false)
         local held_out = core.reweighted(whole, who, assigned:eq(k), true)
         all[k] = {
             p = standard.problem(who, class.new(who, training, {}), sizes), x = x0,
             held_out = sizes and core.rescaled(held_out, who, sizes) or held_out,
-            share = core.facts(held_out).samples / facts.samples,
+            share = core.facts(held_out).samples,
         }
+        total = total + all[k].share
     end
+    for _, fold in ipairs(all) do fold.share = fold.share / total end
     return all
 end
 
