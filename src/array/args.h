@@ -1,4 +1,8 @@
-/* How a method, problem or prox declares what it takes, and receives it once checked. */
+/*
+ * How a method, problem or prox declares its arguments and options, and how it receives their
+ * values. The host checks a call against the declaration, so C code reads values that already have
+ * the right type and range.
+ */
 #ifndef PX_ARRAY_ARGS_H
 #define PX_ARRAY_ARGS_H
 

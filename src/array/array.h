@@ -1,4 +1,8 @@
-/* Dense and sparse arrays of doubles. These structs are views: the env's owner has the memory. */
+/*
+ * Dense and sparse arrays of doubles: the vectors and matrices of scripts, and the data of
+ * problems. The structs are views. Copying one copies no entries, and the memory belongs to the
+ * owner of the env that it came from.
+ */
 #ifndef PX_ARRAY_ARRAY_H
 #define PX_ARRAY_ARRAY_H
 

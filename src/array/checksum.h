@@ -1,4 +1,7 @@
-/* A checksum of an array that rounding in its entries moves only a little. */
+/*
+ * A checksum that tells whether a saved run was made from the same data. Unlike a hash, it moves
+ * only a little when the entries differ by rounding, as they may between machines.
+ */
 #ifndef PX_ARRAY_CHECKSUM_H
 #define PX_ARRAY_CHECKSUM_H
 

@@ -1,4 +1,7 @@
-/* Linux's control groups, through which containers and cluster jobs limit a process. */
+/*
+ * Reads Linux's control groups, through which containers and cluster jobs limit a process. The
+ * machine's own totals overstate the memory and processors that such a process may use.
+ */
 #ifndef PX_BASE_CGROUP_H
 #define PX_BASE_CGROUP_H
 

@@ -1,4 +1,8 @@
-/* What the core asks of its host: memory, a way out on misuse, and a moment to look up. */
+/*
+ * The core's only link to the program that hosts it. A px_env supplies memory, a way to report an
+ * error, and a hook that long computations call so that the host can show progress and notice
+ * Ctrl-C. Code below src/bind takes one wherever it would otherwise call malloc or exit.
+ */
 #ifndef PX_BASE_ENV_H
 #define PX_BASE_ENV_H
 

@@ -1,4 +1,7 @@
-/* How much more memory this process can have before Linux kills it. */
+/*
+ * How much more memory this process can have before Linux kills it. Linux grants allocations that
+ * it cannot back, so large ones are checked against this first, and refused with an error.
+ */
 #ifndef PX_BASE_MEMORY_H
 #define PX_BASE_MEMORY_H
 

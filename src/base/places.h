@@ -1,4 +1,7 @@
-/* The processors that threads may run on, also where OMP_PROC_BIND or OMP_PLACES pins them. */
+/*
+ * The processors that threads may run on. OMP_PROC_BIND and OMP_PLACES pin the main thread to one
+ * place, so its own affinity mask does not tell what the whole process may use.
+ */
 #ifndef PX_BASE_PLACES_H
 #define PX_BASE_PLACES_H
 

@@ -1,4 +1,7 @@
-/* A running sum that keeps its rounding errors, so its accuracy does not fall with its length. */
+/*
+ * Compensated summation. The sum carries its own rounding error along, so the value of f stays
+ * accurate however many rows or blocks are added up.
+ */
 #ifndef PX_BASE_RUNNING_SUM_H
 #define PX_BASE_RUNNING_SUM_H
 

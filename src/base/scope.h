@@ -1,4 +1,7 @@
-/* An env whose blocks can all be handed back at once, for work that is built and dropped often. */
+/*
+ * An env whose blocks can all be released at once. Ordinary blocks live as long as their owner, so
+ * code that builds and drops objects in a loop, such as subproblems, builds them in a scope.
+ */
 #ifndef PX_BASE_SCOPE_H
 #define PX_BASE_SCOPE_H
 

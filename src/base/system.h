@@ -1,4 +1,7 @@
-/* The machine: its clock and threads, and the flag that Ctrl-C sets. */
+/*
+ * The machine as the core sees it: clocks, the flag that Ctrl-C sets, the number of threads, and
+ * the rule that cuts a loop into fixed parts for them.
+ */
 #ifndef PX_BASE_SYSTEM_H
 #define PX_BASE_SYSTEM_H
 

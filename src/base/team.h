@@ -1,4 +1,8 @@
-/* Keeping OpenMP's threads alive, and out of each other's way. */
+/*
+ * The size and placement of OpenMP's teams. OpenMP ends threads when a team shrinks, and starting
+ * them again is slow, so every parallel region asks px_team for its size. The other functions keep
+ * threads, and forked workers, off each other's processors.
+ */
 #ifndef PX_BASE_TEAM_H
 #define PX_BASE_TEAM_H
 

@@ -1,4 +1,7 @@
-/* A px_design that is held by columns. The functions of design.h call these for such a one. */
+/*
+ * Storage by columns, for a design with far more columns than rows. The functions of design.h call
+ * these when px_design.columns is set.
+ */
 #ifndef PX_DESIGN_WIDE_H
 #define PX_DESIGN_WIDE_H
 

@@ -1,4 +1,8 @@
-/* Products of a block of a linear model's rows with a vector, and of its transpose. */
+/*
+ * The two products in a linear model's gradient, for a block of rows of the data A: the scores A x
+ * ("forward"), and A' times the slopes of the loss ("backward"). Each has a dense and a sparse
+ * form. design/design.h stores the data in the layouts that they read.
+ */
 #ifndef PX_KERNEL_DESIGN_H
 #define PX_KERNEL_DESIGN_H
 

@@ -1,4 +1,7 @@
-/* Loops over the entries of arrays: functions of one or two, and sums. */
+/*
+ * Vectorised loops over plain arrays of doubles: functions of one or two arguments applied entry by
+ * entry, and sums. src/array adds shapes and threads to them.
+ */
 #ifndef PX_KERNEL_ENTRIES_H
 #define PX_KERNEL_ENTRIES_H
 

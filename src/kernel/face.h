@@ -1,4 +1,8 @@
-/* A quasi-Newton step on a face of a separable h. Each pass works from `begin` to `end` - 1. */
+/*
+ * The vector work of a quasi-Newton step under a separable h. A face of h is a region in which it
+ * is smooth: some coordinates are held at a kink or bound, and the others are free. The step moves
+ * the free ones without leaving the face. Each pass works from `begin` to `end` - 1.
+ */
 #ifndef PX_KERNEL_FACE_H
 #define PX_KERNEL_FACE_H
 

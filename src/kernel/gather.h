@@ -1,4 +1,8 @@
-/* Products of two factors that are needed only at the stored entries of a sparse matrix. */
+/*
+ * Products of two factors, U V', that are needed only at the stored entries of a sparse matrix, as
+ * in matrix completion. Each entry gathers a row of U and a row of V. problem/factor/stored.h lays
+ * the entries out for these loops.
+ */
 #ifndef PX_KERNEL_GATHER_H
 #define PX_KERNEL_GATHER_H
 
@@ -10,12 +14,12 @@
 enum {
     PX_GROUP = 8,
     PX_GATHER_UNIT = 8,
-    PX_GATHER_AHEAD = 32 /* so many valid places must follow the last entry's */
+    PX_GATHER_AHEAD = 32 /* `places` is read ahead, and needs so many valid entries past its end */
 };
 
 /*
- * Entries of one row. With always as many, no branch depends on the data. A group is filled up with
- * values of 0 in a spare column, whose row of v must be 0.
+ * Entries of one row. Groups have a fixed size, so no branch depends on the data. A group is filled
+ * up with values of 0 in a spare column, whose row of v must be 0.
  */
 typedef struct {
     int32_t cols[PX_GROUP];

@@ -1,4 +1,7 @@
-/* The losses of the linear models, on a block of rows at a time. */
+/*
+ * The losses of the linear models. Given the scores a_i . x of a block of rows, each returns the
+ * summed loss and the derivative ("slope") for every row, from which the gradient is A' slopes.
+ */
 #ifndef PX_KERNEL_LOSS_H
 #define PX_KERNEL_LOSS_H
 

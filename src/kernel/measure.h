@@ -1,4 +1,7 @@
-/* The passes over a vector that the terms h spend their time in: its sizes, and its level sets. */
+/*
+ * The passes over a vector that the terms h spend their time in: norms that are safe from overflow,
+ * and the thresholding by which a point is projected on a simplex or an l1 ball.
+ */
 #ifndef PX_KERNEL_MEASURE_H
 #define PX_KERNEL_MEASURE_H
 

@@ -1,4 +1,7 @@
-/* Multinomial logistic regression on one row of data, vectorised across the classes. */
+/*
+ * Multinomial logistic regression on one row of data: its score for each class, the softmax loss,
+ * and its part of the gradient. The vector lanes run across the classes.
+ */
 #ifndef PX_KERNEL_MULTINOMIAL_H
 #define PX_KERNEL_MULTINOMIAL_H
 

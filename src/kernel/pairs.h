@@ -1,4 +1,8 @@
-/* The passes over the pairs (s, y) of L-BFGS. `begin` is a multiple of PX_PAIR_TILE. */
+/*
+ * The passes of L-BFGS over its history of pairs (s, y), which are steps and the changes in the
+ * gradient along them: storing a pair, taking inner products with all pairs, and combining them
+ * into a direction. `begin` is a multiple of PX_PAIR_TILE.
+ */
 #ifndef PX_KERNEL_PAIRS_H
 #define PX_KERNEL_PAIRS_H
 

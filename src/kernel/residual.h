@@ -1,4 +1,7 @@
-/* R = U V' - A, |R|^2, R V and R' U in one pass over a band of a dense A. R is never stored. */
+/*
+ * The value and gradient of a dense matrix factorisation. With the residual R = U V' - A, one pass
+ * over a band of A gives |R|^2, R V and R' U. R is formed a tile at a time, and never stored.
+ */
 #ifndef PX_KERNEL_RESIDUAL_H
 #define PX_KERNEL_RESIDUAL_H
 

@@ -1,4 +1,8 @@
-/* The vector work of a proximal gradient iteration, fused into two passes. */
+/*
+ * The vector work of a proximal gradient iteration with a separable h, fused into two passes to
+ * save memory traffic. One takes the step and measures stationarity. The other takes the inner
+ * products from which step rules estimate curvature.
+ */
 #ifndef PX_KERNEL_STEP_H
 #define PX_KERNEL_STEP_H
 

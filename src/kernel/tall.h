@@ -1,6 +1,7 @@
 /*
- * X'X and X D for a tall X with few columns. OpenBLAS spends a third of its time on these in
- * packing X, which is here read where it lies.
+ * The products X'X and X D for a tall X with few columns, such as a factor of low rank. OpenBLAS
+ * spends a third of its time on these in copying X into its own layout; these loops read X in
+ * place.
  */
 #ifndef PX_KERNEL_TALL_H
 #define PX_KERNEL_TALL_H

@@ -1,4 +1,7 @@
-/* The classes that a list of labels names. */
+/*
+ * Turns a classifier's labels, which may be any numbers, into classes numbered from 0. The labels
+ * are kept, so that predictions can be given in the user's terms.
+ */
 #ifndef PX_PROBLEM_CLASSES_H
 #define PX_PROBLEM_CLASSES_H
 

@@ -1,4 +1,8 @@
-/* A smooth term whose parts are spread over the ranks. */
+/*
+ * A smooth term whose data are spread over MPI ranks. Each rank evaluates its own share, and an
+ * all-reduce (ranks/ranks.h) adds them up. All ranks then hold the same f and gradient, so any
+ * method runs on it unchanged.
+ */
 #ifndef PX_PROBLEM_DISTRIBUTED_H
 #define PX_PROBLEM_DISTRIBUTED_H
 

@@ -1,4 +1,7 @@
-/* A simplex with bounds and l1 weights on its entries. */
+/*
+ * The prox of a simplex constraint plus bounds and l1 weights on its entries. It is what the sum of
+ * prox.simplex and a separable term becomes.
+ */
 #ifndef PX_PROX_CAPPED_H
 #define PX_PROX_CAPPED_H
 

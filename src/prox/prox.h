@@ -1,4 +1,7 @@
-/* Terms h. A new one is a file in this folder, or a part of its family's, and a row in registry.c.
+/*
+ * The term h of min f(x) + h(x): a penalty or a constraint, which methods reach through its
+ * proximal operator, prox(v) = argmin of t h(x) + |x - v|^2 / 2. A new term is a file in this
+ * folder, or a part of its family's, and a row in registry.c.
  */
 #ifndef PX_PROX_PROX_H
 #define PX_PROX_PROX_H

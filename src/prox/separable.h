@@ -1,4 +1,7 @@
-/* Working with separable forms, for the terms that are built on them. */
+/*
+ * Helpers for px_separable (kernel/step.h), the form shared by l1, ridge and box terms and their
+ * sums. Terms use them to read one coordinate's parameters, and to combine such forms.
+ */
 #ifndef PX_PROX_SEPARABLE_H
 #define PX_PROX_SEPARABLE_H
 

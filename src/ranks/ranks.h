@@ -1,4 +1,8 @@
-/* The processes that run one script together, and the sums by which they keep in step. */
+/*
+ * The protocol among the MPI ranks, the processes that run one script together. Its one operation
+ * is a sum over all ranks. Each sum also carries a checksum, which catches ranks that have
+ * diverged, and votes, by which they all stop or pause at the same step.
+ */
 #ifndef PX_RANKS_RANKS_H
 #define PX_RANKS_RANKS_H
 

@@ -1,7 +1,8 @@
 /*
- * Work cut into shares that threads take as they become free, so that a slow or busy core holds
- * nobody up. The cuts are fixed and each share has sums of its own, which are added in order: the
- * bits do not depend on who took what.
+ * A plan for dividing a loop among threads. The work is cut into shares that threads take as they
+ * become free, so that a slow or busy core delays no other. The cuts are fixed and each share has
+ * sums of its own, which are added in order, so the result does not depend on which thread took
+ * which share.
  */
 #ifndef PX_SCHEDULE_SCHEDULE_H
 #define PX_SCHEDULE_SCHEDULE_H

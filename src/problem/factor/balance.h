@@ -1,4 +1,7 @@
-/* The term that keeps two factors alike in size: D = U'U - V'V. */
+/*
+ * The penalty |D|^2 with D = U'U - V'V. The product U V' stays the same when one factor grows and
+ * the other shrinks, and this term picks the pair of equal size.
+ */
 #ifndef PX_PROBLEM_FACTOR_BALANCE_H
 #define PX_PROBLEM_FACTOR_BALANCE_H
 

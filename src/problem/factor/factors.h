@@ -1,4 +1,8 @@
-/* What the problems in two factors share. x is U (rows x rank), then V (cols x rank). */
+/*
+ * What the problems that fit a product U V' to a matrix share, such as NMF and completion: the
+ * layout of x, and the squared error for each kind of data. x is U (rows x rank), then V (cols x
+ * rank).
+ */
 #ifndef PX_PROBLEM_FACTOR_FACTORS_H
 #define PX_PROBLEM_FACTOR_FACTORS_H
 

@@ -1,4 +1,8 @@
-/* The engine of the linear models: f(x) = mean of loss(a_i . x + intercept, y_i) + l2/2 |x|^2. */
+/*
+ * The code that all linear models share: f(x) = mean of loss(a_i . x + intercept, y_i) + l2/2
+ * |x|^2. A model, such as huber.c, only describes its loss in a px_linear_model. The data are
+ * stored by design/design.h, and the loss is computed by kernel/loss.h.
+ */
 #ifndef PX_PROBLEM_LINEAR_LINEAR_H
 #define PX_PROBLEM_LINEAR_LINEAR_H
 
@@ -6,7 +10,7 @@
 #include "problem/linear/samples.h"
 #include "problem/problem.h"
 
-/* What sets one model apart. */
+/* The description of one model: its loss, and how its targets are read. */
 typedef struct {
     px_loss_name loss;
     double curvature;      /* the bound on the loss's second derivative; infinite if it has none */
@@ -18,7 +22,8 @@ typedef struct {
     double (*mean)(double score); /* the expected target, or chance of the larger label; or NULL */
 } px_linear_model;
 
-/* Of the columns. They take two passes, so they are worked out once, when first wanted. */
+/* Statistics of the columns. They take two passes, so they are worked out once, when first wanted.
+ */
 typedef struct {
     double *mean, *variance;
     double *filled; /* for a classifier: the weight of the rows in which a column is not 0 */

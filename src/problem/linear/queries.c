@@ -75,7 +75,9 @@ px_value px_linear_lipschitz(px_problem *self, px_env *env, const px_args *args)
     return (px_value){.kind = PX_NUMBER, .number = curvature * top};
 }
 
-/* For each of the user's rows, a number that rows share if folds should have equal shares of them.
+/*
+ * The stratum of each of the user's rows, for stratified cross-validation: its class, or 0 in a
+ * regression, or infinity where the row has no weight.
  */
 px_value px_linear_strata(px_problem *self, px_env *env, const px_args *args)
 {

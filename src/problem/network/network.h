@@ -1,4 +1,8 @@
-/* What the classifier and the autoencoder share: all of a network but its loss. */
+/*
+ * A fully connected neural network, as the classifier and the autoencoder share it: the layers, the
+ * forward and backward passes over batches of samples, and their division among threads. Each
+ * problem adds a "head", which applies the last layer and computes the loss.
+ */
 #ifndef PX_PROBLEM_NETWORK_NETWORK_H
 #define PX_PROBLEM_NETWORK_NETWORK_H
 
@@ -22,7 +26,7 @@ typedef struct {
 
 typedef struct px_network px_network;
 
-/* One batch that has come as far as the last layer. */
+/* What a head is given: one batch, which has passed through all layers but the last. */
 typedef struct {
     const px_network *net;
     const px_layer *layer;
@@ -45,7 +49,7 @@ struct px_network {
     px_layer *layers;
     size_t depth, packed_size;
     px_worker *workers;
-    px_schedule schedule; /* one for each worker */
+    px_schedule schedule; /* of the batches; each share has one worker */
 };
 
 /* clang-format off */
