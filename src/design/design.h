@@ -1,9 +1,10 @@
 /*
- * The data matrix of a linear model, copied into the form in which a pass over it is fastest.
+ * The data matrix ("design matrix") of a linear model, copied into the form in which a pass over it
+ * is fastest.
  *
- * Whichever way the user held them, well-filled columns are stored densely, the ones of columns
- * with many of them as bits, and the remaining entries in slices. Rows with like numbers of
- * sliced entries are put side by side; "row" below means a row in that order.
+ * Whichever way the user held them, well-filled columns are stored densely, and binary columns with
+ * many ones as bits. The remaining entries go into sparse slices (kernel/design.h). Rows with like
+ * numbers of sliced entries are put side by side; "row" below means a row in that order.
  */
 #ifndef PX_DESIGN_DESIGN_H
 #define PX_DESIGN_DESIGN_H
@@ -85,7 +86,7 @@ static inline size_t px_design_user_row(const px_design *d, size_t i)
     return d->order ? (size_t)d->order[i] : i;
 }
 
-/* For those who fill in a design. */
+/* For the code in this folder that builds a design. */
 
 /* Sets the block, the parts and the scratch space, once all else is there. */
 void px_design_plan(px_env *env, px_design *d);

@@ -1,4 +1,8 @@
-/* The product of a matrix of zeros and ones, stored as bits, with a vector. */
+/*
+ * The product of a matrix of zeros and ones, stored as bits, with a vector. It serves the binary
+ * columns of a linear model's data (design/design.h). Its cost does not depend on the number of
+ * ones, so it beats a list of indices only above a density that each instruction set states.
+ */
 #ifndef PX_KERNEL_BITS_H
 #define PX_KERNEL_BITS_H
 

@@ -48,7 +48,7 @@ PX_INLINE px_vec look_up(const table *tables, int k, const uint32_t *words)
                                   tables[k].sums[1]);
 }
 #elif PX_LANES == 4
-#define WORTHY_SHARE 0.08
+#define WORTHY_SHARE 0.16
 
 /* The shuffle moves halves of doubles, so field f becomes the pair of indices 2f and 2f + 1. */
 PX_INLINE px_vec look_up(const table *tables, int k, const uint32_t *words)
