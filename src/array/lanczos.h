@@ -1,4 +1,11 @@
-/* The ends of the spectrum of a symmetric operator, for Lipschitz constants. */
+/*
+ * The largest or smallest eigenvalue of a symmetric matrix that is known only through its products
+ * with vectors. It gives Lipschitz constants and norms, and tells whether a quadratic is convex.
+ *
+ * It keeps three vectors and never restarts. svd.h needs eigenvectors, so it stores a basis, keeps
+ * it orthogonal and restarts. For one eigenvalue that is slower on long vectors, and less accurate
+ * for the same number of products where the spectrum is clustered.
+ */
 #ifndef PX_ARRAY_LANCZOS_H
 #define PX_ARRAY_LANCZOS_H
 
@@ -11,7 +18,7 @@ typedef struct {
 } px_symmetric_map;
 
 /*
- * The largest eigenvalue of sign * operator, where sign is 1 or -1; infinite where products
+ * The largest eigenvalue of sign * a, where sign is 1 or -1; infinite where products
  * overflow. It is exact to rounding unless `most_products` do not suffice, and never too large.
  */
 double px_top_eigenvalue(px_env *env, const px_symmetric_map *a, double sign, int most_products);

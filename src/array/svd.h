@@ -1,4 +1,7 @@
-/* The leading singular triplets of a sparse matrix. */
+/*
+ * The leading singular values and vectors of a sparse matrix, from which matrix completion takes
+ * its start. For the largest value alone, lanczos.h is cheaper.
+ */
 #ifndef PX_ARRAY_SVD_H
 #define PX_ARRAY_SVD_H
 
