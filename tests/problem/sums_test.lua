@@ -18,6 +18,14 @@ t.test("auto takes working_set for sums and multiples of linear models with an l
     end
 end)
 
+t.test("auto goes on from a checkpoint of prox_lbfgs, which it once took for a multiple", function()
+    local p, checkpoint = 2 * problem.lasso(A, b, { l1 = 0.1 }), t.scratch .. "/multiple.npz"
+    solve(p, { method = "prox_lbfgs", checkpoint = checkpoint, max_iter = 3 })
+    local r = solve(p, { method = "auto", checkpoint = checkpoint })
+    t.equal(r.method, "prox_lbfgs")
+    t.equal(r.status, "converged")
+end)
+
 t.test("a sum offers a subproblem only where all its terms have the same coordinates", function()
     local lasso = problem.lasso(A, b, { l1 = 0.1, intercept = true })
     local own = problem.new { x0 = lasso.x0, f = function(x) return x:dot(x) end }

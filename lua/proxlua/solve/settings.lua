@@ -120,8 +120,16 @@ function settings.check(who, method, given)
     return args, options_of(method)
 end
 
-local function fastest(traits)
-    return traits.l1_model and "working_set" or "prox_lbfgs"
+-- The method that wrote a checkpoint, or nil. A faulty file is reported later, when the run opens it.
+local function method_in(who, checkpoint)
+    if type(checkpoint) ~= "string" or not require "proxlua.system".exists(checkpoint) then return nil end
+    local ok, entries = pcall(require "proxlua.data.npz".read, who, checkpoint)
+    return ok and entries.method or nil
+end
+
+-- An earlier release may have taken prox_lbfgs for the same problem, and its checkpoint must still go on.
+local function fastest(who, traits, checkpoint)
+    return traits.l1_model and method_in(who, checkpoint) ~= "prox_lbfgs" and "working_set" or "prox_lbfgs"
 end
 
 -- Whether `scale` is solve's option, and not one that a script's method has of that name.
@@ -165,7 +173,7 @@ function settings.resolve(who, p, given)
     local traits = settings.traits(who, p)
     given = options.value(who, { name = "the options", type = "table" }, given) or {}
     local wanted = options.value(who, method_option, methods.name_of[given.method] or given.method)
-    local method = methods.find(who, wanted == "auto" and fastest(traits) or wanted)
+    local method = methods.find(who, wanted == "auto" and fastest(who, traits, given.checkpoint) or wanted)
     local args = settings.check(who, method, given)
     local need = methods.unmet_need(method, traits)
     if need then
