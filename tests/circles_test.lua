@@ -5,7 +5,8 @@ local t = require "support.t"
 local function check(calls)
     local files = {}
     for caller, callee in pairs(calls) do
-        t.write(caller .. ".c", ("int %s(void);\nint %s(void) { return %s(); }\n"):format(callee, caller, callee))
+        local source = ("int %s(void);\nint %s(void) { return %s(); }\n"):format(callee, caller, callee)
+        t.write(caller .. ".c", source)
         files[#files + 1] = caller
     end
     return shell.capture(("script=$PWD/scripts/circles.sh && cd %s && cc -c %s.c && \"$script\" %s.o 2>&1")

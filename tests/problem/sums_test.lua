@@ -41,7 +41,7 @@ t.test("the diagonal of a sum bounds that of its Hessian", function()
     t.close(core.diagonal(class.smooth(p), "test"), 3.5 * mean_squares + 1, 1e-12)
 end)
 
-t.test("the path of a multiple, or of a model added to itself, is the model's at twice the weights", function()
+t.test("twice a model, as a multiple or a sum, has the model's path at twice the weights", function()
     local given = { folds = 3, standardize = true, count = 5, tol = 1e-10 }
     local plain = path(squares(), given)
     for _, p in ipairs { 2 * squares(), 0.5 * squares() + 1.5 * squares() } do

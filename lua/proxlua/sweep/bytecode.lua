@@ -1,4 +1,4 @@
--- A Lua function's instructions and constants, without its place in the script, and the globals that it reads.
+-- A Lua function's code and constants, without its place in the script, and the globals that it reads.
 --
 -- This parses string.dump, whose format (lundump.c) is private to Lua 5.4. No supported way will do:
 -- * Saved runs and checkpoints are found by a hash of exactly these bytes.
