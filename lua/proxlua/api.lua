@@ -4,7 +4,8 @@ local options = require "proxlua.options"
 
 ---@class Declaration
 ---@field name string as users type it: "problem.logistic", "solve", or "p:eval" for a method. The
----  receivers are x (vector), A (matrix), S (sparse), rng, p, h, r (result), c (comparison), fig, s.
+---  receivers are x (vector), A (matrix), S (sparse), L (operator), rng, p, h, r (result), c (comparison),
+---  fig, s.
 ---@field summary string one line
 ---@field details string? the formula, and what else a user must know
 ---@field arguments Option[]? positional, in order

@@ -5,6 +5,7 @@ local proxlua = {}
 for _, module in ipairs {
     "proxlua.array",
     "proxlua.data",
+    "proxlua.operator",
     "proxlua.prox",
     "proxlua.problem",
     "proxlua.plot",

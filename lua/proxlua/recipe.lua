@@ -17,15 +17,24 @@ local function summary_of(array)
     return { form = table.concat({ array:shape() }, "x") .. " " .. special, sum = sum, scale = scale }
 end
 
+local attached = setmetatable({}, { __mode = "k" })
+
+---Gives an object, such as an operator, the recipe that stands for it as an ingredient of others.
+---@param object userdata
+---@param made Recipe
+function recipe.attach(object, made)
+    attached[object] = made
+end
+
 ---@param name string
----@param ingredients table? numbers, texts, booleans, arrays and recipes, in a list or by name
+---@param ingredients table? numbers, texts, booleans, arrays, operators and recipes, in a list or by name
 ---@return Recipe
 function recipe.new(name, ingredients)
     local kept = {}
     for key, value in pairs(ingredients or {}) do
         -- A script may change a dense array later. A sparse one can wait until a run is saved.
         local is_dense = type(value) == "userdata" and base.type_name(value) ~= "sparse matrix"
-        kept[key] = is_dense and summary_of(value) or value
+        kept[key] = attached[value] or is_dense and summary_of(value) or value
     end
     return setmetatable({ name = name, ingredients = kept }, Recipe)
 end

@@ -38,6 +38,11 @@ const px_array *px_arg_array(const px_args *args, const char *name)
     return value->kind == PX_DENSE ? &value->dense : NULL;
 }
 
+struct px_operator *px_arg_operator(const px_args *args, const char *name)
+{
+    return px_arg(args, name)->map;
+}
+
 px_matrix px_arg_matrix(const px_args *args, const char *name)
 {
     const px_value *value = px_arg(args, name);

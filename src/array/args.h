@@ -40,6 +40,7 @@ typedef enum {
     PX_DENSE,
     PX_SPARSE,
     PX_FUNCTION,
+    PX_OPERATOR, /* an argument of type "operator" is one even where the user gave a matrix */
 } px_value_kind;
 
 typedef struct {
@@ -50,11 +51,13 @@ typedef struct {
     px_array dense;
     px_sparse sparse;
     px_function *function;
+    struct px_operator *map; /* see operator/operator.h */
 } px_value;
 
 /*
  * Arguments and options by name, with defaults filled in. Dense arrays and text are the caller's:
- * copy what must outlast the call. Sparse matrices and functions live as long as the new object.
+ * copy what must outlast the call. Sparse matrices, functions and operators live as long as the new
+ * object.
  */
 typedef struct {
     const px_value *values;
@@ -67,7 +70,8 @@ bool px_arg_given(const px_args *args, const char *name);
 double px_arg_number(const px_args *args, const char *name); /* 0 where absent */
 size_t px_arg_size(const px_args *args, const char *name);
 bool px_arg_is(const px_args *args, const char *name, const char *choice);
-const px_array *px_arg_array(const px_args *args, const char *name); /* NULL unless dense */
+const px_array *px_arg_array(const px_args *args, const char *name);        /* NULL unless dense */
+struct px_operator *px_arg_operator(const px_args *args, const char *name); /* NULL unless one */
 px_matrix px_arg_matrix(const px_args *args, const char *name);
 
 #endif

@@ -66,6 +66,7 @@ static px_value read_value(px_lua_env *e)
     px_value value = {.name = lua_type(L, -2) == LUA_TSTRING ? lua_tostring(L, -2) : ""};
     const px_array *dense = px_lua_test_array(L, -1);
     const px_sparse *sparse = px_lua_test_sparse(L, -1);
+    struct px_operator *map = px_lua_test_handle(L, -1, PX_LUA_OPERATOR);
     int type = lua_type(L, -1);
     if (type == LUA_TNUMBER || type == LUA_TBOOLEAN) {
         value.kind = PX_NUMBER;
@@ -82,6 +83,10 @@ static px_value read_value(px_lua_env *e)
     } else if (sparse) {
         value.kind = PX_SPARSE;
         value.sparse = *sparse;
+        px_lua_keep(e, -1);
+    } else if (map) {
+        value.kind = PX_OPERATOR;
+        value.map = map;
         px_lua_keep(e, -1);
     }
     return value;

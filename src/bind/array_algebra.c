@@ -21,8 +21,20 @@ static int add_sparse(lua_State *L, const px_operation *op, const px_sparse *a, 
     return 1;
 }
 
+/* Lua asks the left operand first, so A * L and A + L come here, and go on to the operator. */
+static bool left_to_operator(lua_State *L, const char *event)
+{
+    if (!px_lua_test_handle(L, 2, PX_LUA_OPERATOR) || luaL_getmetafield(L, 2, event) == LUA_TNIL)
+        return false;
+    lua_insert(L, 1);
+    lua_call(L, 2, 1);
+    return true;
+}
+
 static int add(lua_State *L, const px_operation *op)
 {
+    if (left_to_operator(L, op->variant == PX_OP_sub ? "__sub" : "__add"))
+        return 1;
     const px_sparse *a = px_lua_test_sparse(L, 1), *b = a ? px_lua_test_sparse(L, 2) : NULL;
     return b ? add_sparse(L, op, a, b) : px_lua_combine(L, op);
 }
@@ -75,6 +87,8 @@ static int multiply(lua_State *L, const px_operation *op)
         lua_rotate(L, 1, 1);
     if (lua_type(L, 2) == LUA_TNUMBER)
         return scale(L, op);
+    if (left_to_operator(L, "__mul"))
+        return 1;
     px_matrix a = px_lua_check_any(L, 1, op->who, "the left factor");
     px_matrix b = px_lua_check_any(L, 2, op->who, "the right factor");
     if (px_is_vector(&a) && px_is_vector(&b))

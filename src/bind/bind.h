@@ -39,6 +39,7 @@ void px_lua_push_attached(lua_State *L, const void *object);
 
 /* A handle is a userdata that points at a core object and owns the keep that it was built in. */
 #define PX_LUA_SPARSE "sparse matrix"
+#define PX_LUA_OPERATOR "operator"
 #define PX_LUA_PROBLEM "proxlua.smooth"
 #define PX_LUA_PROX "proxlua.term"
 

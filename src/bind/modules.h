@@ -11,6 +11,7 @@
     ROW(console) \
     ROW(input) \
     ROW(interrupt) \
+    ROW(operator) \
     ROW(output) \
     ROW(problem) \
     ROW(prox) \

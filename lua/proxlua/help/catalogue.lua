@@ -12,6 +12,7 @@ local catalogue = {}
 catalogue.topics = {
     { name = "arrays", summary = "Vectors, matrices, sparse matrices and random numbers.",
         owners = { "vector", "matrix", "sparse", "random", "x", "A", "S", "rng" } },
+    { name = "operators", summary = "Linear maps that need no matrix.", owners = { "operator", "L" } },
     { name = "problems", summary = "Smooth terms f, built in or your own, and regularisation paths.",
         owners = { "problem", "p", "path", "fit" } },
     { name = "terms", summary = "Penalties and constraints h.", owners = { "prox", "h" } },
@@ -29,6 +30,7 @@ local RECEIVERS = {
     vector = { "x" }, matrix = { "A", "x" }, ["sparse matrix"] = { "S", "A" },
     ["random generator"] = { "rng" }, problem = { "p" }, ["prox term"] = { "h" }, result = { "r" },
     comparison = { "c" }, figure = { "fig" }, sweep = { "s" }, ["regularisation path"] = { "fit" },
+    operator = { "L" },
 }
 
 ---"problem" and "nmf" for "problem.nmf"; "solve" twice for "solve".
@@ -90,7 +92,7 @@ end
 -- A method's function is found through an object that has it: one of the user's, or a small one.
 local function known_objects()
     local objects = { proxlua.vector.zeros(1), proxlua.matrix.eye(1), proxlua.sparse.eye(1),
-        proxlua.random(1), proxlua.prox.nonneg(), proxlua.problem.rosenbrock() }
+        proxlua.random(1), proxlua.prox.nonneg(), proxlua.problem.rosenbrock(), proxlua.operator.gradient(1, 1) }
     for _, value in next, _G do
         if RECEIVERS[base.type_name(value)] then objects[#objects + 1] = value end
     end

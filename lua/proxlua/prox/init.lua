@@ -52,7 +52,7 @@ local function construct(kind, ...)
         local value = args[argument.name]
         shown[i] = term.show(select(i, ...) or value)
         -- The term is built anew for each length, and must not see later changes to an array.
-        if type(value) == "userdata" and options.describe(value) ~= "sparse matrix" then
+        if options.describe(value) == "vector" or options.describe(value) == "matrix" then
             args[argument.name] = value:copy()
         end
     end

@@ -70,6 +70,8 @@ function term.show(value)
         return (text.with_point(("%.14g"):format(value)):gsub("inf", "math.huge"))
     elseif options.describe(value):find "matrix" then
         return ("<%d x %d matrix>"):format(value:shape())
+    elseif options.describe(value) == "operator" then
+        return ("<%d x %d operator>"):format(value:shape())
     elseif #value > 6 then
         return ("<%d entries>"):format(#value)
     end

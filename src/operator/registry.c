@@ -1,0 +1,13 @@
+#include "operator/operator.h"
+
+/* clang-format off */
+#define EACH_KIND(ROW) \
+    ROW(difference) \
+    ROW(gradient)
+/* clang-format on */
+
+#define DECLARE(name) extern const px_operator_kind px_##name##_operator;
+#define ADDRESS(name) &px_##name##_operator,
+
+EACH_KIND(DECLARE)
+const px_operator_kind *const px_operator_kinds[] = {EACH_KIND(ADDRESS) NULL};
