@@ -204,6 +204,7 @@ static int new_input(lua_State *L)
         {"idx", idx},
         {"npy", npy},
         {"mtx", mtx},
+        {"mps", px_lua_read_mps},
         {"scipy", scipy},
         {"binary_kind", binary_kind},
         {"preview", preview},

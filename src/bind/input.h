@@ -21,4 +21,7 @@ int px_lua_read_layout(lua_State *L);
 int px_lua_read_csv(lua_State *L);
 int px_lua_read_ratings(lua_State *L);
 
+/* The method in input_mps.c */
+int px_lua_read_mps(lua_State *L);
+
 #endif

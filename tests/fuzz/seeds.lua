@@ -24,6 +24,13 @@ local seeds = {
         BANNER .. "array integer skew-symmetric\n3 3\n1\n2\n3\n",
         BANNER .. "array double general\n1 2\n1\n2\n",
     },
+    mps = {
+        "NAME a\nOBJSENSE\n MAX\nOBJNAME z\nROWS\n N z\n E a\n L b\n N f\nCOLUMNS\n x z 1 a 2\n y b 3\nRHS\n"
+            .. " s a 1 z 2\nRANGES\n a -1\nBOUNDS\n UP s x -1\n FR y\nQMATRIX\n x y 1\n y x 1\nENDATA\n",
+        "ROWS\n N  z\n G  r 1\nCOLUMNS\n    M         'MARKER'                 'INTORG'\n"
+            .. "    x 1       r 1                1D1   $ note\nBOUNDS\n BV           x 1\nQSECTION z\n"
+            .. "    x 1       x 1                  2\nENDATA\n",
+    },
     idx = { files.idx(8, { 2, 1, 2 }, "\1\2\3\4"), files.idx(14, { 1 }, string.pack(">d", 0.5)) },
     npy = {
         VECTOR,

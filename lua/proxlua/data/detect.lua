@@ -42,6 +42,15 @@ local function is_timed_ratings(lines)
     return true
 end
 
+-- A program's rows, each a type and a name, follow a line that says only ROWS.
+local function is_mps(lines)
+    for i = 1, #lines - 1 do
+        if lines[i]:find "^ROWS%s*$" then
+            return lines[i + 1]:find "^%s*[NELG]%s+%S" or lines[i + 1]:find "^%*"
+        end
+    end
+end
+
 ---@param o table the checked options, with `who` and `path`
 ---@param file userdata an open input
 ---@return string format
@@ -51,6 +60,7 @@ return function(o, file)
     local lines = first_lines(file:preview())
     local first = lines[1] or report.fail(o, "has no rows")
     if first:lower():find "^%s*%%+matrixmarket" then return "mtx" end
+    if is_mps(lines) then return "mps" end
     if first:find "^%s*%w+::%w+::" then return "ratings" end
     if has_rating_header(lines) or is_timed_ratings(lines) then
         report.note(o, 'is read as ratings (format = "csv" reads it as a table)')

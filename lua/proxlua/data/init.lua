@@ -108,6 +108,27 @@ print(data.mtx("a.mtx"))]],
 ---@return userdata A
 function data.mtx(...) return read(mtx, "mtx", ...) end
 
+local mps = api.declare {
+    name = "data.mps",
+    summary = "Reads a linear or quadratic program from an MPS or QPS file, in fixed or free form.",
+    details = "The table stands for min x'Qx/2 + c'x + constant subject to lower <= Ax <= upper and "
+        .. "x_lower <= x <= x_upper. It also has the file's name, and lists the names of rows and columns. "
+        .. "Q is nil for a linear program. A maximisation is negated, and has maximise = true.",
+    arguments = { common.PATH },
+    options = options.join({
+        { name = "relax", type = "boolean", help = "reads integer variables as continuous ones" },
+    }, common.TEXT_FILE),
+    returns = "program",
+    example = [[
+io.open("tiny.mps", "w"):write("ROWS\n N cost\n G need\nCOLUMNS\n x cost 2 need 1\nENDATA\n"):close()
+local program = data.mps("tiny.mps")
+print(program.c, program.A, program.columns[1])]],
+}
+
+---@param ... any the path and the options
+---@return table program
+function data.mps(...) return read(mps, "mps", ...) end
+
 local npy = api.declare {
     name = "data.npy",
     summary = "Reads a NumPy .npy file of real numbers, integers, booleans or strings.",
@@ -161,7 +182,7 @@ local load = api.declare {
     details = "It returns what that format's own reader does, and passes other options on to it.",
     arguments = { common.PATH },
     options = options.join({
-        { name = "format", type = "choice", range = "csv|libsvm|ratings|mtx|idx|npy|npz",
+        { name = "format", type = "choice", range = "csv|libsvm|ratings|mtx|mps|idx|npy|npz",
             help = "the reader to use, whatever the file looks like" },
     }, common.TEXT_FILE),
     returns = "...",

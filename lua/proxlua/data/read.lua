@@ -22,6 +22,8 @@ function readers.idx(o, file) return file:idx(o.divisor) end
 
 function readers.mtx(_, file) return file:mtx() end
 
+function readers.mps(o, file) return require "proxlua.data.mps"(o, file) end
+
 function readers.csv(o, file) return require "proxlua.data.tables".csv(o, file) end
 
 function readers.ratings(o, file) return require "proxlua.data.tables".ratings(o, file) end
