@@ -201,11 +201,42 @@ static int split(lua_State *L)
     return 4;
 }
 
+/* derivative(handle, v, t): that of the prox in each entry, or nothing where the term has none */
+static int derivative(lua_State *L)
+{
+    px_prox *h = px_lua_check_handle(L, 1, PX_LUA_PROX);
+    const double *v = px_lua_check_entries(L, 2, NULL, "v", h->n);
+    double t = luaL_checknumber(L, 3);
+    if (!h->derivative)
+        return 0;
+    px_lua_env e;
+    px_env *env = px_lua_env_of(&e, L, NULL, 1);
+    double *x = px_lua_new_vector(L, NULL, h->n)->data;
+    h->apply(h, env, v, t, x);
+    h->derivative(h, v, t, x, px_lua_new_vector(L, NULL, h->n)->data);
+    return 1;
+}
+
+static int is_indicator(lua_State *L)
+{
+    const px_prox *h = px_lua_check_handle(L, 1, PX_LUA_PROX);
+    lua_pushboolean(L, h->is_indicator);
+    return 1;
+}
+
 int px_open_prox(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"apply", apply},         {"value", value},   {"split", split},       {"sum", sum},
-        {"transform", transform}, {"slices", slices}, {"scripted", scripted}, {0},
+        {"apply", apply},
+        {"value", value},
+        {"split", split},
+        {"sum", sum},
+        {"transform", transform},
+        {"slices", slices},
+        {"scripted", scripted},
+        {"derivative", derivative},
+        {"is_indicator", is_indicator},
+        {0},
     };
     luaL_newlib(L, functions);
     lua_newtable(L);

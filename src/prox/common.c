@@ -42,5 +42,18 @@ double px_prox_undefined(double *out, size_t n)
     return NAN;
 }
 
+px_each px_each_argument(px_env *env, const px_args *args, const char *name, size_t n)
+{
+    const px_array *given = px_arg_array(args, name);
+    if (given && given->rows != n)
+        px_fail(env, "%s has %zu entries but x has %zu", name, given->rows, n);
+    return (px_each){px_arg_number(args, name),
+                     given ? px_duplicate(env, given->data, n, sizeof(double)) : NULL};
+}
+
+const px_option px_prox_weights_argument[] = {
+    {"w", "number|vector", "1", "[0, inf)", "the weight, or one for each coordinate"},
+    {0},
+};
 const px_option px_prox_weight_argument[] = {{"w", "number", "1", "[0, inf)", "the weight"}, {0}};
 const px_option px_prox_radius_argument[] = {{"r", "number", "1", "[0, inf)", "the radius"}, {0}};

@@ -55,7 +55,21 @@ void px_prox_multiply(double *out, const double *x, double factor, size_t n);
 /* The answer to a point that is not finite: fills `out` with NaN, and returns NaN. */
 double px_prox_undefined(double *out, size_t n);
 
-/* Argument lists that several kinds have: {w} and {r}. */
-extern const px_option px_prox_weight_argument[], px_prox_radius_argument[];
+/* An argument that is one number for all coordinates, or one for each. */
+typedef struct {
+    double all;
+    const double *each; /* a copy, or NULL */
+} px_each;
+
+px_each px_each_argument(px_env *env, const px_args *args, const char *name, size_t n);
+
+static inline double px_each_at(px_each argument, size_t i)
+{
+    return argument.each ? argument.each[i] : argument.all;
+}
+
+/* Argument lists that several kinds have: {w}, {w} with one for each coordinate, and {r}. */
+extern const px_option px_prox_weight_argument[], px_prox_weights_argument[],
+    px_prox_radius_argument[];
 
 #endif

@@ -168,6 +168,8 @@ static px_prox *concave_new(px_env *env, penalty p, const px_separable *added, s
         {.apply = apply_whole, .value = value_whole, .n = n}, p, px_separable_new(env, added, n)};
     px_prox *h = px_separable_new(env, &convex, n);
     h->smooth = smooth;
+    h->derivative = NULL;
+    h->is_indicator = false;
     h->plus = plus;
     h->whole = px_duplicate(env, &whole, 1, sizeof whole);
     return h;

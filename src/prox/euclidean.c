@@ -71,6 +71,7 @@ static px_prox *create_ball(px_env *env, const px_args *args, size_t n)
 {
     radial h = {{.apply = apply_ball, .value = value_ball, .n = n}, px_arg_number(args, "r")};
     h.base.traits = PX_ABSOLUTE | PX_RADIAL;
+    h.base.is_indicator = true;
     return px_duplicate(env, &h, 1, sizeof h);
 }
 
@@ -217,6 +218,7 @@ static px_prox *create_cone(px_env *env, const px_args *args, size_t n)
     if (n == 0)
         px_fail(env, "x must have at least one entry");
     px_prox h = {.apply = apply_cone, .value = value_cone, .n = n, .traits = PX_HOMOGENEOUS};
+    h.is_indicator = true;
     return px_duplicate(env, &h, 1, sizeof h);
 }
 

@@ -6,6 +6,7 @@
 
 #include "base/blas.h"
 #include "base/system.h"
+#include "prox/capped.h"
 #include "prox/common.h"
 
 typedef struct {
@@ -73,6 +74,12 @@ static double apply(px_prox *self, px_env *env, const double *v, double t, doubl
     return 0;
 }
 
+static px_prox *plus(px_prox *self, px_env *env, const px_separable *form)
+{
+    const linear *h = (linear *)self;
+    return px_capped_plane_new(env, self, (px_plane){h->q, h->d[0], h->one_sided}, form);
+}
+
 static linear *linear_new(px_env *env, double *q, double *d, size_t rank, size_t n)
 {
     linear h = {{.apply = apply, .value = value, .n = n}, rank, q, d};
@@ -82,6 +89,8 @@ static linear *linear_new(px_env *env, double *q, double *d, size_t rank, size_t
     if (isnan(h.offset))
         px_fail(env, "the set lies beyond the range of a double");
     h.base.traits = h.offset == 0 ? PX_HOMOGENEOUS : 0;
+    h.base.is_indicator = true;
+    h.base.plus = rank == 1 ? plus : NULL;
     return px_duplicate(env, &h, 1, sizeof h);
 }
 
@@ -154,6 +163,22 @@ static size_t orthonormalise(px_env *env, double *a, double *b, int m, int n, do
     return (size_t)rank;
 }
 
+/*
+ * Equations of rank 1 all say the same, so the first that is not zero stands for them. Unlike a
+ * singular vector it has exact zeros, and with bounds added a tiny coefficient is not as good.
+ */
+static void take_one_equation(px_env *env, const px_matrix *a, const double *given, double *q,
+                              double *d)
+{
+    double *b = px_duplicate(env, given, a->rows, sizeof *b), *rows = equations(env, a, b);
+    size_t i = 0;
+    while (px_prox_peak(rows + i * a->cols, a->cols) == 0)
+        i++;
+    memcpy(q, rows + i * a->cols, a->cols * sizeof *q);
+    *d = b[i];
+    px_release(env, rows);
+}
+
 static px_prox *create_affine(px_env *env, const px_args *args, size_t n)
 {
     px_matrix a = px_arg_matrix(args, "A");
@@ -168,6 +193,8 @@ static px_prox *create_affine(px_env *env, const px_args *args, size_t n)
     double *q = px_matrix_new(env, k, n).data, *d = px_doubles(env, k);
     size_t rank = k ? orthonormalise(env, rows, b, (int)a.rows, (int)n, q, d) : 0;
     px_release(env, rows);
+    if (rank == 1)
+        take_one_equation(env, &a, given->data, q, d);
     return &linear_new(env, q, d, rank, n)->base;
 }
 

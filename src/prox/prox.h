@@ -31,8 +31,16 @@ struct px_prox {
      * gradient to g. NULL for a convex term.
      */
     double (*smooth)(px_prox *self, px_env *env, const double *x, double *g);
+    /*
+     * Set only for a convex, coordinatewise term. out[i] is the derivative of entry i of the prox
+     * of t h at v, in [0, 1]; at a kink, that of one side. `prox_of_v` is exactly what `apply` gave
+     * for v and t, and `out` is apart from both.
+     */
+    void (*derivative)(px_prox *self, const double *v, double t, const double *prox_of_v,
+                       double *out);
 
     size_t n;
+    bool is_indicator;             /* the term is known to be 0 wherever it is finite */
     const px_separable *separable; /* set where the convex part has this form: the fused path */
 
     /* The rest is for h:apply, h:value and the combinators. Solvers have no use for it. */

@@ -7,8 +7,13 @@
     ROW(l2) \
     ROW(linf) \
     ROW(group_l1) \
+    ROW(l21) \
+    ROW(slope) \
     ROW(tv) \
     ROW(nuclear) \
+    ROW(quantile) \
+    ROW(hinge) \
+    ROW(kl) \
     ROW(nonneg) \
     ROW(box) \
     ROW(simplex) \
@@ -18,6 +23,7 @@
     ROW(affine) \
     ROW(soc) \
     ROW(psd) \
+    ROW(eigenvalue_box) \
     ROW(mcp) \
     ROW(scad) \
     ROW(log_sum)

@@ -28,6 +28,15 @@ static double value(px_prox *self, px_env *env, const double *x)
     return sum;
 }
 
+static void derivative(px_prox *self, const double *v, double t, const double *prox_of_v,
+                       double *out)
+{
+    (void)v;
+    double slope = 1 / (1 + t * self->separable->l2);
+    for (size_t i = 0; i < self->n; i++)
+        out[i] = px_is_smooth_at(px_coordinate_of(self->separable, i), prox_of_v[i]) ? slope : 0;
+}
+
 px_form_facts px_separable_facts(const px_separable *form, size_t n)
 {
     px_form_facts is = {.uniform = true, .conic = true, .symmetric = true};
@@ -102,27 +111,18 @@ px_prox *px_separable_new(px_env *env, const px_separable *form, size_t n)
     px_form_facts is = px_separable_facts(form, n);
     h->form = *form;
     h->base = (px_prox){.apply = apply, .value = value, .n = n, .separable = &h->form};
+    h->base.derivative = derivative;
+    h->base.is_indicator = !is.weighted && form->l2 == 0;
     h->base.traits = PX_COORDINATEWISE | (is.symmetric ? PX_ABSOLUTE : 0) |
                      (is.conic && form->l2 == 0 ? PX_HOMOGENEOUS : 0);
     return &h->base;
-}
-
-/* A copy of the argument where it is a vector, else NULL. */
-static const double *per_coordinate(px_env *env, const px_args *args, const char *name, size_t n)
-{
-    const px_array *given = px_arg_array(args, name);
-    if (!given)
-        return NULL;
-    if (given->rows != n)
-        px_fail(env, "%s has %zu entries but x has %zu", name, given->rows, n);
-    return px_duplicate(env, given->data, n, sizeof(double));
 }
 
 static px_prox *penalty_new(px_env *env, const px_args *args, const char *l1_name, size_t n)
 {
     px_separable form = px_separable_zero();
     form.l1 = px_arg_number(args, l1_name);
-    form.l1s = per_coordinate(env, args, l1_name, n);
+    form.l1s = px_each_argument(env, args, l1_name, n).each;
     form.l2 = px_arg_number(args, "l2");
     return px_separable_new(env, &form, n);
 }
@@ -146,8 +146,8 @@ static px_prox *create_nonneg(px_env *env, const px_args *args, size_t n)
 static px_prox *create_box(px_env *env, const px_args *args, size_t n)
 {
     px_separable form = {.lower = px_arg_number(args, "lo"), .upper = px_arg_number(args, "hi")};
-    form.lowers = per_coordinate(env, args, "lo", n);
-    form.uppers = per_coordinate(env, args, "hi", n);
+    form.lowers = px_each_argument(env, args, "lo", n).each;
+    form.uppers = px_each_argument(env, args, "hi", n).each;
     for (size_t i = 0; i < n; i++) {
         px_coordinate h = px_coordinate_of(&form, i);
         if (h.lower > h.upper)
@@ -165,11 +165,6 @@ static size_t box_length(px_env *env, const px_args *args)
     return lo ? lo->rows : hi ? hi->rows : 1;
 }
 
-static const px_option l1_arguments[] = {
-    {"w", "number|vector", "1", "[0, inf)", "the weight, or one for each coordinate"},
-    {0},
-};
-
 const px_prox_kind px_l1_kind = {
     .declaration =
         {
@@ -177,7 +172,7 @@ const px_prox_kind px_l1_kind = {
             .summary = "The l1 norm, which makes solutions sparse.",
             .details = "h(x) = Σ w[i] |x[i]|. Its prox is soft thresholding.",
             .example = "print(prox.l1(0.5):apply({2, -0.3, -1}, 1))",
-            .arguments = l1_arguments,
+            .arguments = px_prox_weights_argument,
         },
     .create = create_l1,
 };

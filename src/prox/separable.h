@@ -16,6 +16,12 @@ static inline px_coordinate px_coordinate_of(const px_separable *h, size_t i)
                            h->uppers ? h->uppers[i] : h->upper};
 }
 
+/* Whether x is clear of the bounds and the kink, at which a prox stays put as v moves. */
+static inline bool px_is_smooth_at(px_coordinate h, double x)
+{
+    return x > h.lower && x < h.upper && (x != 0 || h.l1 == 0);
+}
+
 static inline px_separable px_separable_zero(void)
 {
     return (px_separable){.lower = -INFINITY, .upper = INFINITY};

@@ -146,12 +146,14 @@ static px_prox *create_simplex(px_env *env, const px_args *args, size_t n)
     if (n == 0)
         px_fail(env, "x must have at least one entry");
     px_prox base = {.apply = apply_simplex, .value = value_simplex, .n = n, .plus = simplex_plus};
+    base.is_indicator = true;
     return levelled_new(env, base, px_arg_number(args, "total"));
 }
 
 static px_prox *create_ball(px_env *env, const px_args *args, size_t n)
 {
     px_prox base = {.apply = apply_ball, .value = value_ball, .n = n, .traits = PX_ABSOLUTE};
+    base.is_indicator = true;
     return levelled_new(env, base, px_arg_number(args, "r"));
 }
 

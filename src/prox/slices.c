@@ -35,6 +35,15 @@ static double smooth(px_prox *self, px_env *env, const double *x, double *g)
     return total;
 }
 
+static void derivative(px_prox *self, const double *v, double t, const double *prox_of_v,
+                       double *out)
+{
+    const sliced *h = (sliced *)self;
+    for (const px_slice *part = h->parts; part < h->parts + h->count; part++)
+        part->h->derivative(part->h, v + part->first, t, prox_of_v + part->first,
+                            out + part->first);
+}
+
 static const double *from(const double *each, size_t first)
 {
     return each ? each + first : NULL;
@@ -101,8 +110,14 @@ static sliced *sliced_new(px_env *env, const px_slice *slices, size_t count, siz
     h->base = (px_prox){.apply = apply, .value = value, .n = n, .plus = plus};
     cover(env, h, slices, count);
     h->base.traits = PX_COORDINATEWISE | PX_ABSOLUTE | PX_HOMOGENEOUS;
-    for (size_t k = 0; k < h->count; k++)
-        h->base.traits &= h->parts[k].h->traits;
+    h->base.derivative = derivative;
+    h->base.is_indicator = true;
+    for (const px_slice *part = h->parts; part < h->parts + h->count; part++) {
+        h->base.traits &= part->h->traits;
+        h->base.is_indicator &= part->h->is_indicator;
+        if (!part->h->derivative)
+            h->base.derivative = NULL;
+    }
     return h;
 }
 

@@ -1,7 +1,8 @@
 /*
  * Terms of a matrix, stored in x row by row, that act on its singular values or eigenvalues.
- * LAPACK reads columns and so sees the transpose, which changes neither term.
+ * LAPACK reads columns and so sees the transpose, which changes none of the terms.
  */
+#include <string.h>
 
 #include "base/blas.h"
 #include "base/system.h"
@@ -10,7 +11,8 @@
 typedef struct {
     px_prox base;
     double w;
-    int rows, cols, k; /* as LAPACK sees the matrix; k is the smaller */
+    double lower, upper; /* on the eigenvalues */
+    int rows, cols, k;   /* as LAPACK sees the matrix; k is the smaller */
     double *a, *values, *left, *right;
     double *work;
     int *integers;
@@ -116,57 +118,108 @@ static bool eigen(const spectral *h, double *work, int work_size, int *integers,
                                work_size, integers, integer_size) == 0;
 }
 
-/* Drops the negative eigenvalues. As B B', the result is semidefinite at its own scale. */
-static double apply_psd(px_prox *self, px_env *env, const double *v, double t, double *out)
+static double signed_root(double x)
+{
+    return copysign(sqrt(fabs(x)), x);
+}
+
+/*
+ * Clamps the eigenvalues. The result is B B' - C C', where the columns are eigenvectors times the
+ * roots of the positive and the negative ones. So without C it is semidefinite at its own scale.
+ */
+static double apply_eigenvalue_box(px_prox *self, px_env *env, const double *v, double t,
+                                   double *out)
 {
     (void)env, (void)t;
     const spectral *h = (spectral *)self;
-    size_t k = (size_t)h->k, first = k;
+    size_t k = (size_t)h->k;
     double unit = load(h, v);
     symmetrise(h);
     if (isnan(unit) || !eigen(h, h->work, h->work_size, h->integers, h->integer_size))
         return px_prox_undefined(out, self->n);
-    while (first > 0 && h->values[first - 1] > 0) {
-        first--;
-        px_prox_multiply(h->a + first * k, h->a + first * k, sqrt(h->values[first]), k);
+    int negative = 0, positive = 0;
+    for (size_t i = 0; i < k; i++) {
+        double root = px_prox_clamp(signed_root(h->values[i]) * sqrt(unit), signed_root(h->lower),
+                                    signed_root(h->upper));
+        px_prox_multiply(h->a + i * k, h->a + i * k, fabs(root), k);
+        negative += root < 0;
+        positive += root > 0;
     }
-    if (first < k)
-        cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, h->k, (int)(k - first), 1,
-                    h->a + first * k, h->k, 0, out, h->k);
+    memset(out, 0, self->n * sizeof *out);
+    if (positive)
+        cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, h->k, positive, 1,
+                    h->a + (k - (size_t)positive) * k, h->k, 1, out, h->k);
+    if (negative)
+        cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, h->k, negative, -1, h->a, h->k, 1, out,
+                    h->k);
     for (size_t i = 0; i < k; i++)
-        for (size_t j = i; j < k; j++)
-            out[j * k + i] = out[i * k + j] = first < k ? out[i * k + j] * unit : 0;
+        for (size_t j = i + 1; j < k; j++)
+            out[j * k + i] = out[i * k + j];
     return 0;
 }
 
-/* No eigenvalue is below -slack if the matrix plus slack I has a Cholesky factor. */
-static double value_psd(px_prox *self, px_env *env, const double *x)
+/*
+ * Whether sign * x is symmetric with no eigenvalue below the bound, within a slack. It is if
+ * sign * x + (slack - bound) I has a Cholesky factor.
+ */
+static bool is_above(const spectral *h, const double *x, double sign, double bound)
+{
+    size_t n = h->base.n;
+    double size = isinf(bound) ? 0 : fabs(bound);
+    double unit = px_prox_unit(fmax(px_prox_peak(x, n), size));
+    px_prox_multiply(h->a, x, sign / unit, n);
+    px_scaled_norm norm = px_prox_norm(h->a, n);
+    double slack =
+        px_prox_slack(norm.size * norm.unit + size / unit, (size_t)h->k) + DBL_MIN / unit;
+    if (symmetrise(h) > slack)
+        return false;
+    if (isinf(bound))
+        return true;
+    for (size_t i = 0; i < n; i += (size_t)h->k + 1)
+        h->a[i] += slack - bound / unit;
+    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', h->k, h->a, h->k) == 0;
+}
+
+static double value_eigenvalue_box(px_prox *self, px_env *env, const double *x)
 {
     (void)env;
     const spectral *h = (spectral *)self;
-    double unit = load(h, x);
-    if (isnan(unit))
+    if (isnan(px_prox_peak(x, self->n)))
         return NAN;
-    px_scaled_norm norm = px_prox_norm(h->a, self->n);
-    double slack = px_prox_slack(norm.size * norm.unit, (size_t)h->k) + DBL_MIN / unit;
-    if (symmetrise(h) > slack)
-        return INFINITY;
-    for (size_t i = 0; i < self->n; i += (size_t)h->k + 1)
-        h->a[i] += slack;
-    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', h->k, h->a, h->k) == 0 ? 0 : INFINITY;
+    bool is_inside =
+        is_above(h, x, 1, h->lower) && (isinf(h->upper) || is_above(h, x, -1, -h->upper));
+    return is_inside ? 0 : INFINITY;
 }
 
-static px_prox *create_psd(px_env *env, const px_args *args, size_t n)
+static px_prox *eigenvalue_box_new(px_env *env, size_t side, double lower, double upper, size_t n)
 {
-    spectral *h = spectral_new(env, px_arg_size(args, "n"), px_arg_size(args, "n"), n);
-    h->base.apply = apply_psd;
-    h->base.value = value_psd;
+    if (lower > upper)
+        px_fail(env, "the box is empty: lo = %g is above hi = %g", lower, upper);
+    spectral *h = spectral_new(env, side, side, n);
+    bool is_cone = (lower == 0 || isinf(lower)) && (upper == 0 || isinf(upper));
+    h->base.apply = apply_eigenvalue_box;
+    h->base.value = value_eigenvalue_box;
+    h->base.is_indicator = true;
+    h->base.traits = is_cone ? PX_HOMOGENEOUS : 0;
+    h->lower = lower;
+    h->upper = upper;
     double work_size = 0;
     eigen(h, &work_size, -1, &h->integer_size, -1);
     h->work_size = (int)work_size;
     h->work = px_alloc_raw(env, (size_t)h->work_size, sizeof(double));
     h->integers = px_alloc(env, (size_t)h->integer_size, sizeof(int));
     return &h->base;
+}
+
+static px_prox *create_psd(px_env *env, const px_args *args, size_t n)
+{
+    return eigenvalue_box_new(env, px_arg_size(args, "n"), 0, INFINITY, n);
+}
+
+static px_prox *create_eigenvalue_box(px_env *env, const px_args *args, size_t n)
+{
+    return eigenvalue_box_new(env, px_arg_size(args, "n"), px_arg_number(args, "lo"),
+                              px_arg_number(args, "hi"), n);
 }
 
 static size_t entries(px_env *env, const px_args *args)
@@ -211,5 +264,26 @@ const px_prox_kind px_psd_kind = {
             .arguments = psd_arguments,
         },
     .create = create_psd,
+    .least_length = entries,
+};
+
+static const px_option eigenvalue_box_arguments[] = {
+    {"lo", "number", PX_REQUIRED, "[-inf, inf)", "the lower bound"},
+    {"hi", "number", PX_REQUIRED, "(-inf, inf]", "the upper bound"},
+    {"n", "integer", PX_REQUIRED, "[1, 2147483647]", "the number of rows, and of columns"},
+    {0},
+};
+
+const px_prox_kind px_eigenvalue_box_kind = {
+    .declaration =
+        {
+            .name = "eigenvalue_box",
+            .summary = "The symmetric matrices whose eigenvalues lie between lo and hi.",
+            .details =
+                "x holds all n² entries, row by row. Leave a side open with -math.huge or math.huge.",
+            .example = "print(prox.eigenvalue_box(0.5, 2, 2):apply{1, 2, 2, 1})",
+            .arguments = eigenvalue_box_arguments,
+        },
+    .create = create_eigenvalue_box,
     .least_length = entries,
 };

@@ -20,6 +20,7 @@ static sum *sum_new(px_env *env, px_prox *first, px_prox *second)
     sum *h = px_alloc(env, 1, sizeof *h);
     *h = (sum){.first = first, .second = second};
     h->base = (px_prox){.value = value, .n = first->n, .traits = first->traits & second->traits};
+    h->base.is_indicator = first->is_indicator && second->is_indicator;
     return h;
 }
 
@@ -31,7 +32,7 @@ static double apply_in_turn(px_prox *self, px_env *env, const double *v, double 
     return h->first->value(h->first, env, out) + second;
 }
 
-/* In the next three functions, `first` is separable, and the rule holds for `second`. */
+/* In the next four functions, `first` is separable, and the rule holds for `second`. */
 
 /* Its l2 part joins the prox's own quadratic, which shrinks both v and t. */
 static double absorb_l2(const sum *h, const double *v, double t, double *out)
@@ -63,7 +64,7 @@ static double apply_by_sides(px_prox *self, px_env *env, const double *v, double
     t = absorb_l2(h, v, t, out);
     for (size_t i = 0; i < self->n; i++) {
         double pull = t * px_coordinate_of(h->first->separable, i).l1;
-        right[i] = fmax(out[i] - pull, -DBL_MAX);
+        right[i] = px_prox_clamp(out[i] - pull, -DBL_MAX, DBL_MAX);
         left[i] = px_prox_clamp(out[i] + pull, -DBL_MAX, DBL_MAX);
     }
     h->second->apply(h->second, env, right, t, right);
@@ -76,6 +77,20 @@ static double apply_by_sides(px_prox *self, px_env *env, const double *v, double
                                at.lower, at.upper);
     }
     return value(self, env, out);
+}
+
+/* Clear of the form's kinks, the answer was the prox of `second` with the slope of its own side. */
+static void derivative_by_sides(px_prox *self, const double *v, double t, const double *prox_of_v,
+                                double *out)
+{
+    sum *h = (sum *)self;
+    const px_separable *form = h->first->separable;
+    double step = absorb_l2(h, v, t, h->scratch), shrink = 1 / (1 + t * form->l2);
+    for (size_t i = 0; i < self->n; i++)
+        h->scratch[i] -= copysign(step * px_coordinate_of(form, i).l1, prox_of_v[i]);
+    h->second->derivative(h->second, h->scratch, step, prox_of_v, out);
+    for (size_t i = 0; i < self->n; i++)
+        out[i] = px_is_smooth_at(px_coordinate_of(form, i), prox_of_v[i]) ? shrink * out[i] : 0;
 }
 
 static px_prox *in_turn(px_env *env, px_prox *first, px_prox *second)
@@ -125,6 +140,7 @@ static px_prox *plus_form(px_env *env, px_prox *h, const px_separable *form)
     total->base.plus = plus_another_form;
     if (h->traits & PX_COORDINATEWISE) {
         total->base.apply = apply_by_sides;
+        total->base.derivative = h->derivative ? derivative_by_sides : NULL;
         total->scratch = px_doubles(env, h->n);
         return &total->base;
     }

@@ -28,11 +28,15 @@ static double weighted(const transformed *h, double value)
     return isinf(value) ? value : h->by.weight * value;
 }
 
+static double inner_step(const transformed *h, double t)
+{
+    return px_prox_clamp(t * h->by.weight * h->by.scale * h->by.scale, DBL_MIN, DBL_MAX);
+}
+
 static double apply(px_prox *self, px_env *env, const double *v, double t, double *out)
 {
     transformed *h = (transformed *)self;
-    double step = px_prox_clamp(t * h->by.weight * h->by.scale * h->by.scale, DBL_MIN, DBL_MAX);
-    double inner = h->inner->apply(h->inner, env, to_inner(h, v, out), step, out);
+    double inner = h->inner->apply(h->inner, env, to_inner(h, v, out), inner_step(h, t), out);
     for (size_t i = 0; i < self->n; i++)
         out[i] = (out[i] + (h->by.shift ? h->by.shift[i] : 0)) / h->by.scale + 0.0;
     return weighted(h, inner);
@@ -64,6 +68,19 @@ static double smooth(px_prox *self, px_env *env, const double *x, double *g)
     for (size_t i = 0; g && i < self->n; i++)
         g[i] += h->by.weight * h->by.scale * slope[i];
     return h->by.weight * inner;
+}
+
+/*
+ * Mapped back, the prox could miss a kink by rounding, so the inner one is taken again. No term
+ * with a derivative needs an env for that.
+ */
+static void derivative(px_prox *self, const double *v, double t, const double *prox_of_v,
+                       double *out)
+{
+    (void)prox_of_v;
+    transformed *h = (transformed *)self;
+    h->inner->apply(h->inner, NULL, to_inner(h, v, h->y), inner_step(h, t), h->scratch);
+    h->inner->derivative(h->inner, h->y, inner_step(h, t), h->scratch, out);
 }
 
 static px_coordinate moved(const void *source, size_t i)
@@ -108,6 +125,8 @@ static px_prox *transformed_new(px_env *env, px_prox *inner, px_prox *domain, px
         if (!inner->smooth)
             return &h->base;
     }
+    h->base.derivative = inner->derivative ? derivative : NULL;
+    h->base.is_indicator = inner->is_indicator;
     if (inner->plus && !by.shift && by.weight > 0)
         h->base.plus = plus;
     h->y = px_alloc_raw(env, n, sizeof(double));

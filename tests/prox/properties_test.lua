@@ -77,6 +77,43 @@ terms.each({ terms.kinds, terms.combined }, function(name, make)
     end)
 end)
 
+-- Which terms are coordinatewise or indicators is told here from how they behave.
+local function is_coordinatewise(h, n, rng)
+    local holds = true
+    trials(n, rng, function(v, step)
+        local moved = v:copy()
+        for i = 1, n // 3 do moved[i] = moved[i] + 3 end
+        local change = h:apply(moved, step) - h:apply(v, step)
+        for i = n // 3 + 1, n do holds = holds and change[i] == 0 end
+    end)
+    return holds
+end
+
+-- At a kink the derivative may be that of either side.
+local function check_derivative(h, n, v, step)
+    local found, p, d = core.derivative(term.instance(h, n), v, step), h:apply(v, step), 1e-7
+    local right, left = (h:apply(v + d, step) - p) / d, (p - h:apply(v - d, step)) / d
+    for i = 1, n do
+        assert(found[i] >= 0 and found[i] <= 1, "a derivative is outside [0, 1]")
+        t.at_most(math.min(math.abs(found[i] - right[i]), math.abs(found[i] - left[i])), 1e-6)
+    end
+end
+
+terms.each({ terms.kinds, terms.combined }, function(name, make)
+    t.test(name .. ": has a derivative if coordinatewise, and knows whether it is an indicator", function()
+        local n, rng = 36, random(3)
+        local h = make(n, rng)
+        local has_derivative = core.derivative(term.instance(h, n), vector.zeros(n), 1) ~= nil
+        t.equal(has_derivative, not terms.nonconvex[name] and is_coordinatewise(h, n, rng))
+        local is_zero = true
+        trials(n, rng, function(v, step)
+            if has_derivative then check_derivative(h, n, v, step) end
+            is_zero = is_zero and h:value(h:apply(v, step)) == 0
+        end)
+        t.equal(core.is_indicator(term.instance(h, n)), is_zero)
+    end)
+end)
+
 -- Each pair is h and its conjugate.
 local conjugates = {
     l1 = function() return prox.l1(0.7), prox.box(-0.7, 0.7) end,
@@ -89,6 +126,7 @@ local conjugates = {
         local balls = prox.slices { { 1, 4, prox.l2_ball(2) }, { 5, 9, prox.l2_ball(3) } }
         return prox.group_l1({ 2, 3 }, { { 4, 2, 3, 1 }, { 5, 6, 7, 8, 9 } }), balls
     end,
+    quantile = function() return prox.quantile(0.75, 2), prox.box(-0.5, 1.5) end,
     psd = function() return prox.psd(3), prox.psd(3):scale(-1) end,
 }
 

@@ -12,6 +12,11 @@ t.test("values", function()
         [prox.l2(2)] = 26,
         [prox.linf(2)] = 24,
         [prox.group_l1({ 1, 2 }, { { 2, 1 }, { 4 } })] = 29,
+        [prox.l21(2, 2)] = 2 * (3 + math.sqrt(160)),
+        [prox.slope { 4, 3, 2, 1 }] = 48 + 12 + 6,
+        [prox.quantile(0.75, 2)] = 2 * (0.75 * 15 + 0.25 * 4),
+        [prox.hinge { 1, 2, 3, 4 }] = 10 + 3,
+        [prox.kl { 1, 2, 0, 15 }:shift { 0, -8, 0, 0 }] = 1 + math.log(1 / 3 / 4 * 1.25 ^ 15),
         [prox.tv(2)] = 46,
         [prox.nuclear(2, 2, 2)] = 2 * math.sqrt(169 + 2 * 36),
         [prox.mcp(2, 3)] = (6 - 9 / 6) + (8 - 16 / 6) + 6,
@@ -27,6 +32,9 @@ t.test("indicators are 0 on their boundary and infinite just outside", function(
     local d = 1e-9
     for _, case in ipairs {
         { prox.nonneg(), { 0, 1 }, { -1e-300, 1 } },
+        { prox.eigenvalue_box(-1, 4, 2), { 1, 2, 2, 1 }, { 1, 2 + d, 2 + d, 1 } },
+        { prox.eigenvalue_box(-math.huge, 3, 2), { 1, 2, 2, 1 }, { 1 + d, 2, 2, 1 } },
+        { prox.eigenvalue_box(-math.huge, math.huge, 2), { 1, 2, 2, 1 }, { 1, 2 + d, 2, 1 } },
         { prox.box(0, 0.1), { 0, 0.1 + 2e-17 }, { 0, 0.1 + d } },
         { prox.simplex(), { 0, 1 }, { -d, 1 + d }, { 0, 1 + d }, { 0, 1 - d } },
         { prox.l1_ball(1), { -0.5, 0.5 }, { -0.5 - d, 0.5 } },
@@ -200,4 +208,44 @@ t.test("a vector of the wrong length is refused with both sizes", function()
     } do
         t.fails(message, h.apply, h, { 1, 2, 3 })
     end
+end)
+
+t.test_on_each_kernel("l21 is group_l1 across the blocks, at any size and on several threads", function()
+    for _, case in ipairs { { 2, 16389 }, { 3, 13 }, { 1, 5 } } do
+        local parts, length, groups = case[1], case[2], {}
+        for i = 1, length do groups[i] = table.move({ i, i + length, i + 2 * length }, 1, parts, 1, {}) end
+        local h, same = prox.l21(0.7, parts), prox.group_l1(0.7, groups)
+        for _, size in ipairs { 1e-200, 1, 1e200 } do
+            local v = size * random(1):normal(parts * length)
+            t.at_most((h:apply(v, size) - same:apply(v, size)):norm(math.huge), 1e-14 * size)
+            t.close(h:value(v), same:value(v), 1e-12)
+        end
+    end
+    t.fails("x has 3 entries, which do not make 2 equal parts", prox.l21().apply, prox.l21(), { 1, 2, 3 })
+end)
+
+t.test("slope is l1 for equal weights, and linf for a single one", function()
+    local v, first = random(1):normal(50), vector.zeros(50)
+    first[1] = 3
+    t.near(prox.slope(vector.ones(50)):apply(v, 0.5), prox.l1():apply(v, 0.5), 1e-15)
+    t.near(prox.slope(first):apply(v), prox.linf(3):apply(v), 1e-14)
+    t.fails("w must not rise, but w[3] = 2 is above w[2] = 1", prox.slope, { 3, 1, 2 })
+end)
+
+t.test("kl keeps its digits near the counts and near 0, and is infinite below", function()
+    t.close(prox.kl(1):value { 1 + 2 ^ -20 }, 2 ^ -41 - 2 ^ -60 / 3, 1e-9)
+    t.close(prox.kl(3):apply({ 1 - 1e20 }, 1), { 3e-20 }, 1e-15)
+    t.equal(prox.kl(1):value { 0 }, math.huge)
+    t.equal(prox.kl(0):value { -1e-300 }, math.huge)
+end)
+
+t.test("eigenvalue_box clamps the eigenvalues", function()
+    t.near(prox.eigenvalue_box(0.5, 2, 2):apply { 1, 3, 1, 1 }, { 1.25, 0.75, 0.75, 1.25 }, 1e-15)
+    t.near(prox.eigenvalue_box(-3, -2, 2):apply { 1, 3, 1, 1 }, { -2, 0, 0, -2 }, 1e-15)
+    t.fails("the box is empty", prox.eigenvalue_box, 2, 1, 2)
+end)
+
+t.test("a plane that only touches a box leaves the entries outside it alone", function()
+    local plane = prox.affine({ { 0, 0, 0 }, { 0, 0.1, 0.7 }, { 0, 0.3, 2.1 } }, { 0, 0.8, 2.4 })
+    t.near((plane + prox.box(0, 1)):apply { 0.5, -3, 0.2 }, { 0.5, 1, 1 }, 1e-14)
 end)
