@@ -1,4 +1,4 @@
-/* Terms built on the Euclidean norm: the norm itself, its ball, its sum over groups, its cone. */
+/* Terms built on the Euclidean norm: itself, its ball and sphere, its sum over groups, its cone. */
 #include "prox/common.h"
 
 typedef struct {
@@ -42,6 +42,17 @@ static px_prox *create_l2(px_env *env, const px_args *args, size_t n)
     return px_duplicate(env, &h, 1, sizeof h);
 }
 
+/* out = r v / |v|, for a v other than 0. */
+static void set_length(const double *v, px_scaled_norm norm, double r, double *out, size_t n)
+{
+    if (norm.unit == 1 && r > 1e-120 && r < 1e120) {
+        px_prox_multiply(out, v, r / norm.size, n);
+        return;
+    }
+    for (size_t i = 0; i < n; i++) /* r / |v| may leave the range of a double */
+        out[i] = v[i] / norm.unit / norm.size * r + 0.0;
+}
+
 static double apply_ball(px_prox *self, px_env *env, const double *v, double t, double *out)
 {
     (void)env, (void)t;
@@ -49,14 +60,10 @@ static double apply_ball(px_prox *self, px_env *env, const double *v, double t, 
     px_scaled_norm norm = px_prox_norm(v, self->n);
     if (isnan(norm.size))
         return px_prox_undefined(out, self->n);
-    if (norm.size * norm.unit <= r) {
+    if (norm.size * norm.unit <= r)
         px_prox_multiply(out, v, 1, self->n);
-    } else if (norm.unit == 1 && r > 1e-120) {
-        px_prox_multiply(out, v, r / norm.size, self->n);
-    } else { /* r / |v| may underflow */
-        for (size_t i = 0; i < self->n; i++)
-            out[i] = v[i] / norm.unit / norm.size * r + 0.0;
-    }
+    else
+        set_length(v, norm, r, out, self->n);
     return 0;
 }
 
@@ -72,6 +79,37 @@ static px_prox *create_ball(px_env *env, const px_args *args, size_t n)
     radial h = {{.apply = apply_ball, .value = value_ball, .n = n}, px_arg_number(args, "r")};
     h.base.traits = PX_ABSOLUTE | PX_RADIAL;
     h.base.is_indicator = true;
+    return px_duplicate(env, &h, 1, sizeof h);
+}
+
+/* All points are equally near to 0. The one with equal entries favours no coordinate. */
+static double apply_sphere(px_prox *self, px_env *env, const double *v, double t, double *out)
+{
+    (void)env, (void)t;
+    double r = ((radial *)self)->size;
+    px_scaled_norm norm = px_prox_norm(v, self->n);
+    if (isnan(norm.size))
+        return px_prox_undefined(out, self->n);
+    if (norm.size > 0)
+        set_length(v, norm, r, out, self->n);
+    for (size_t i = 0; norm.size == 0 && i < self->n; i++)
+        out[i] = r / sqrt((double)self->n);
+    return 0;
+}
+
+static double value_sphere(px_prox *self, px_env *env, const double *x)
+{
+    (void)env;
+    double r = ((radial *)self)->size;
+    return px_prox_indicator(fabs(weighted_norm(1, x, self->n) - r), r, self->n);
+}
+
+static px_prox *create_sphere(px_env *env, const px_args *args, size_t n)
+{
+    if (n == 0)
+        px_fail(env, "x must have at least one entry");
+    radial h = {{.apply = apply_sphere, .value = value_sphere, .n = n}, px_arg_number(args, "r")};
+    h.base.is_indicator = h.base.is_nonconvex = true;
     return px_duplicate(env, &h, 1, sizeof h);
 }
 
@@ -243,6 +281,17 @@ const px_prox_kind px_l2_ball_kind = {
             .arguments = px_prox_radius_argument,
         },
     .create = create_ball,
+};
+
+const px_prox_kind px_sphere_kind = {
+    .declaration =
+        {
+            .name = "sphere",
+            .summary = "The constraint ‖x‖ = r. It is not convex.",
+            .example = "print(prox.sphere(1):apply{0.3, 0.4})",
+            .arguments = px_prox_radius_argument,
+        },
+    .create = create_sphere,
 };
 
 static const px_option group_arguments[] = {

@@ -26,9 +26,9 @@ struct px_prox {
     /* An indicator gives 0 within rounding of its set, and infinity elsewhere. */
     double (*value)(px_prox *self, px_env *env, const double *x);
     /*
-     * A nonconvex term is split: `apply` and `value` are its convex part, and this is the smooth
+     * A nonconvex penalty is split: `apply` and `value` are its convex part, and this is the smooth
      * rest, which solvers count with f. It returns its value and, unless g is NULL, adds its
-     * gradient to g. NULL for a convex term.
+     * gradient to g. NULL for a term that is not split.
      */
     double (*smooth)(px_prox *self, px_env *env, const double *x, double *g);
     /*
@@ -40,6 +40,11 @@ struct px_prox {
                        double *out);
 
     size_t n;
+    /*
+     * Even `apply` and `value` are those of a nonconvex term, as with l0, which has no such split.
+     * `apply` gives one global minimiser. The term has no traits, so no rule of convexity applies.
+     */
+    bool is_nonconvex;
     bool is_indicator;             /* the term is known to be 0 wherever it is finite */
     const px_separable *separable; /* set where the convex part has this form: the fused path */
 

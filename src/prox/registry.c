@@ -26,7 +26,12 @@
     ROW(eigenvalue_box) \
     ROW(mcp) \
     ROW(scad) \
-    ROW(log_sum)
+    ROW(log_sum) \
+    ROW(l0) \
+    ROW(l0_ball) \
+    ROW(rank) \
+    ROW(sphere) \
+    ROW(stiefel)
 /* clang-format on */
 
 #define DECLARE(name) extern const px_prox_kind px_##name##_kind;

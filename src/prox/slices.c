@@ -115,6 +115,7 @@ static sliced *sliced_new(px_env *env, const px_slice *slices, size_t count, siz
     for (const px_slice *part = h->parts; part < h->parts + h->count; part++) {
         h->base.traits &= part->h->traits;
         h->base.is_indicator &= part->h->is_indicator;
+        h->base.is_nonconvex |= part->h->is_nonconvex;
         if (!part->h->derivative)
             h->base.derivative = NULL;
     }

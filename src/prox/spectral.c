@@ -11,6 +11,7 @@
 typedef struct {
     px_prox base;
     double w;
+    int most;            /* the bound on the rank */
     double lower, upper; /* on the eigenvalues */
     int rows, cols, k;   /* as LAPACK sees the matrix; k is the smaller */
     double *a, *values, *left, *right;
@@ -27,10 +28,7 @@ static spectral *spectral_new(px_env *env, size_t rows, size_t cols, size_t n)
     size_t k = px_min_size(rows, cols);
     if (5.0 * k * k + 70.0 * (rows + cols) > INT32_MAX)
         px_fail(env, "a %zu x %zu matrix is too large for LAPACK's workspace", rows, cols);
-    spectral h = {.base = {.n = n, .traits = PX_HOMOGENEOUS},
-                  .rows = (int)cols,
-                  .cols = (int)rows,
-                  .k = (int)k};
+    spectral h = {.base = {.n = n}, .rows = (int)cols, .cols = (int)rows, .k = (int)k};
     h.a = px_alloc_raw(env, n, sizeof(double));
     h.values = px_doubles(env, k);
     return px_duplicate(env, &h, 1, sizeof h);
@@ -50,6 +48,19 @@ static bool svd(const spectral *h, char job, double *work, int work_size)
                                h->left, h->rows, h->right, h->k, work, work_size, h->integers) == 0;
 }
 
+/* The matrix with the first `rank` singular vectors, and h->values times the unit as its values. */
+static void recompose(const spectral *h, int rank, double unit, double *out)
+{
+    for (size_t j = 0, rows = (size_t)h->rows; j < (size_t)rank; j++)
+        px_prox_multiply(h->left + j * rows, h->left + j * rows, h->values[j], rows);
+    if (rank > 0)
+        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, h->rows, h->cols, rank, 1, h->left,
+                    h->rows, h->right, h->k, 0, out, h->rows);
+    else
+        memset(out, 0, h->base.n * sizeof *out);
+    px_prox_multiply(out, out, unit, h->base.n);
+}
+
 /* Soft thresholding of the singular values. */
 static double apply_nuclear(px_prox *self, px_env *env, const double *v, double t, double *out)
 {
@@ -60,14 +71,10 @@ static double apply_nuclear(px_prox *self, px_env *env, const double *v, double 
         return px_prox_undefined(out, self->n);
     int rank = 0;
     for (; rank < h->k && h->values[rank] > threshold; rank++) {
-        double *column = h->left + (size_t)rank * (size_t)h->rows;
-        px_prox_multiply(column, column, h->values[rank] - threshold, (size_t)h->rows);
-        sum += h->values[rank] - threshold;
+        h->values[rank] -= threshold;
+        sum += h->values[rank];
     }
-    if (rank > 0)
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, h->rows, h->cols, rank, 1, h->left,
-                    h->rows, h->right, h->k, 0, out, h->rows);
-    px_prox_multiply(out, rank > 0 ? out : v, rank > 0 ? unit : 0, self->n);
+    recompose(h, rank, unit, out);
     return h->w * sum * unit;
 }
 
@@ -81,12 +88,11 @@ static double value_nuclear(px_prox *self, px_env *env, const double *x)
     return h->w * cblas_dasum(h->k, h->values, 1) * unit;
 }
 
-static px_prox *create_nuclear(px_env *env, const px_args *args, size_t n)
+/* With room for the SVD of the m x n matrix that the arguments name. */
+static spectral *singular_new(px_env *env, const px_args *args, px_prox base)
 {
-    spectral *h = spectral_new(env, px_arg_size(args, "m"), px_arg_size(args, "n"), n);
-    h->base.apply = apply_nuclear;
-    h->base.value = value_nuclear;
-    h->w = px_arg_number(args, "w");
+    spectral *h = spectral_new(env, px_arg_size(args, "m"), px_arg_size(args, "n"), base.n);
+    h->base = base;
     h->left = px_alloc_raw(env, (size_t)h->rows * (size_t)h->k, sizeof(double));
     h->right = px_alloc_raw(env, (size_t)h->cols * (size_t)h->k, sizeof(double));
     h->integers = px_alloc(env, 8 * (size_t)h->k, sizeof(int));
@@ -95,7 +101,83 @@ static px_prox *create_nuclear(px_env *env, const px_args *args, size_t n)
     svd(h, 'N', &without, -1);
     h->work_size = (int)fmax(with_vectors, without);
     h->work = px_alloc_raw(env, (size_t)h->work_size, sizeof(double));
+    return h;
+}
+
+static px_prox *create_nuclear(px_env *env, const px_args *args, size_t n)
+{
+    px_prox base = {.apply = apply_nuclear, .value = value_nuclear, .n = n};
+    base.traits = PX_HOMOGENEOUS;
+    spectral *h = singular_new(env, args, base);
+    h->w = px_arg_number(args, "w");
     return &h->base;
+}
+
+/* Keeps the largest singular values. */
+static double apply_rank(px_prox *self, px_env *env, const double *v, double t, double *out)
+{
+    (void)env, (void)t;
+    const spectral *h = (spectral *)self;
+    double unit = load(h, v);
+    if (isnan(unit) || !svd(h, 'S', h->work, h->work_size))
+        return px_prox_undefined(out, self->n);
+    recompose(h, h->most, unit, out);
+    return 0;
+}
+
+static double value_rank(px_prox *self, px_env *env, const double *x)
+{
+    (void)env;
+    const spectral *h = (spectral *)self;
+    double unit = load(h, x);
+    if (isnan(unit) || !svd(h, 'N', h->work, h->work_size))
+        return NAN;
+    double excess = h->most < h->k ? h->values[h->most] - DBL_MIN / unit : 0;
+    return px_prox_indicator(excess, h->values[0], (size_t)h->k);
+}
+
+static px_prox *create_rank(px_env *env, const px_args *args, size_t n)
+{
+    px_prox base = {.apply = apply_rank, .value = value_rank, .n = n};
+    base.is_indicator = base.is_nonconvex = true;
+    spectral *h = singular_new(env, args, base);
+    h->most = (int)px_min_size(px_arg_size(args, "k"), (size_t)h->k);
+    return &h->base;
+}
+
+/* Sets every singular value to 1, which gives the polar factor. */
+static double apply_stiefel(px_prox *self, px_env *env, const double *v, double t, double *out)
+{
+    (void)env, (void)t;
+    const spectral *h = (spectral *)self;
+    if (isnan(load(h, v)) || !svd(h, 'S', h->work, h->work_size))
+        return px_prox_undefined(out, self->n);
+    for (int j = 0; j < h->k; j++)
+        h->values[j] = 1;
+    recompose(h, h->k, 1, out);
+    return 0;
+}
+
+static double value_stiefel(px_prox *self, px_env *env, const double *x)
+{
+    (void)env;
+    const spectral *h = (spectral *)self;
+    double unit = load(h, x);
+    if (isnan(unit) || !svd(h, 'N', h->work, h->work_size))
+        return NAN;
+    double excess = fmax(h->values[0] * unit - 1, 1 - h->values[h->k - 1] * unit);
+    return px_prox_indicator(excess, 1, (size_t)h->cols);
+}
+
+static px_prox *create_stiefel(px_env *env, const px_args *args, size_t n)
+{
+    size_t rows = px_arg_size(args, "m"), cols = px_arg_size(args, "n");
+    if (rows < cols)
+        px_fail(env, "m must be at least n: %zu columns of %zu entries cannot be orthonormal", cols,
+                rows);
+    px_prox base = {.apply = apply_stiefel, .value = value_stiefel, .n = n};
+    base.is_indicator = base.is_nonconvex = true;
+    return &singular_new(env, args, base)->base;
 }
 
 /* Puts the symmetric part of h->a in LAPACK's lower triangle. Returns the largest skew entry. */
@@ -246,6 +328,47 @@ const px_prox_kind px_nuclear_kind = {
             .arguments = nuclear_arguments,
         },
     .create = create_nuclear,
+    .least_length = entries,
+};
+
+static const px_option rank_arguments[] = {
+    {"k", "integer", PX_REQUIRED, "[0, 2147483647]", "the largest rank"},
+    {"m", "integer", PX_REQUIRED, "[1, 2147483647]", "the number of rows"},
+    {"n", "integer", PX_REQUIRED, "[1, 2147483647]", "the number of columns"},
+    {0},
+};
+
+const px_prox_kind px_rank_kind = {
+    .declaration =
+        {
+            .name = "rank",
+            .summary = "The constraint that a matrix has rank k at most. It is not convex.",
+            .details =
+                "x holds the m × n matrix row by row. The prox keeps its k largest singular values.",
+            .example = "print(prox.rank(1, 2, 2):apply{2, 1, 1, 2})",
+            .arguments = rank_arguments,
+        },
+    .create = create_rank,
+    .least_length = entries,
+};
+
+static const px_option stiefel_arguments[] = {
+    {"m", "integer", PX_REQUIRED, "[1, 2147483647]", "the number of rows"},
+    {"n", "integer", PX_REQUIRED, "[1, 2147483647]", "the number of columns, at most m"},
+    {0},
+};
+
+const px_prox_kind px_stiefel_kind = {
+    .declaration =
+        {
+            .name = "stiefel",
+            .summary = "The Stiefel manifold: matrices with orthonormal columns. It is not convex.",
+            .details =
+                "x holds the m × n matrix X row by row, and XᵀX = I. The prox is the polar factor.",
+            .example = "print(prox.stiefel(2, 2):apply{1, -1, 1, 1})",
+            .arguments = stiefel_arguments,
+        },
+    .create = create_stiefel,
     .least_length = entries,
 };
 

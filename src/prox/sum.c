@@ -21,6 +21,7 @@ static sum *sum_new(px_env *env, px_prox *first, px_prox *second)
     *h = (sum){.first = first, .second = second};
     h->base = (px_prox){.value = value, .n = first->n, .traits = first->traits & second->traits};
     h->base.is_indicator = first->is_indicator && second->is_indicator;
+    h->base.is_nonconvex = first->is_nonconvex || second->is_nonconvex;
     return h;
 }
 

@@ -42,6 +42,14 @@ static double apply(px_prox *self, px_env *env, const double *v, double t, doubl
     return weighted(h, inner);
 }
 
+/* To a term that counts nonzero entries, what rounding leaves of the shift is not nothing. */
+static void clear_rounding(const transformed *h)
+{
+    for (size_t i = 0; i < h->base.n; i++)
+        if (!px_prox_exceeds(fabs(h->y[i]), fabs(h->by.shift[i]), 1) && !isnan(h->y[i]))
+            h->y[i] = 0;
+}
+
 /*
  * Adding and removing the shift rounds at the size of the shift, of which the inner term knows
  * nothing. So a point that it refuses is compared with the nearest that it accepts.
@@ -49,7 +57,10 @@ static double apply(px_prox *self, px_env *env, const double *v, double t, doubl
 static double value(px_prox *self, px_env *env, const double *x)
 {
     transformed *h = (transformed *)self;
-    double inner = h->inner->value(h->inner, env, to_inner(h, x, h->y));
+    to_inner(h, x, h->y);
+    if (self->is_nonconvex && h->by.shift)
+        clear_rounding(h);
+    double inner = h->inner->value(h->inner, env, h->y);
     if (inner != INFINITY || !h->by.shift)
         return weighted(h, inner);
     h->domain->apply(h->domain, env, h->y, DBL_MIN, h->scratch);
@@ -127,6 +138,7 @@ static px_prox *transformed_new(px_env *env, px_prox *inner, px_prox *domain, px
     }
     h->base.derivative = inner->derivative ? derivative : NULL;
     h->base.is_indicator = inner->is_indicator;
+    h->base.is_nonconvex = inner->is_nonconvex;
     if (inner->plus && !by.shift && by.weight > 0)
         h->base.plus = plus;
     h->y = px_alloc_raw(env, n, sizeof(double));

@@ -40,6 +40,17 @@ local function check_convex(h, n, rng, v, step)
     end
 end
 
+-- No other point of the domain does better, whether near to the prox or far from it.
+local function check_global(h, n, rng, v, step)
+    local function cost(x) return h:value(x) + (x - v):dot(x - v) / (2 * step) end
+    local least = cost(h:apply(v, step))
+    for _, distance in ipairs { 0, 1e-3, 0.3, 1, 30 } do
+        for _, factor in ipairs { 0.1, 1, 10 } do
+            t.at_most(least, cost(h:apply(v + distance * rng:normal(n), factor * step)) + 1e-12 * (1 + least))
+        end
+    end
+end
+
 local function check_in_place(h, n, v, step)
     local p, x = h:apply(v, step), v:copy()
     local _, reported = core.apply(term.instance(h, n), x, step, true)
@@ -69,7 +80,8 @@ terms.each({ terms.kinds, terms.combined }, function(name, make)
     t.test(name .. ": optimal, non-expansive, the same in place, and safe on extreme input", function()
         terms.instances(make, function(h, n, rng)
             trials(n, rng, function(v, step)
-                if not terms.nonconvex[name] then check_convex(h, n, rng, v, step) end
+                local check_optimal = terms.nonconvex[name] and check_global or check_convex
+                check_optimal(h, n, rng, v, step)
                 check_in_place(h, n, v, step)
             end)
             check_extremes(h, n, rng)

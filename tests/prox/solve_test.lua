@@ -14,6 +14,7 @@ end
 -- For p = prox(v), v - p is a subgradient at p. So p solves the problem whose gradient there is p - v.
 -- d is above the penalties' concavity, which makes that solution the only one.
 terms.each({ terms.kinds, terms.combined }, function(name, make)
+    if terms.unsplit[name] then return end -- they have many solutions: see nonconvex_test.lua
     t.test(name .. ": solve finds a planted solution", function()
         local rng, n = random(7), 16
         local h, v, d = make(n, rng), 2 * rng:normal(n), 5 + 20 * rng:uniform(n)

@@ -48,9 +48,16 @@ terms.kinds = {
     mcp = function() return prox.mcp(0.8, 2.5) end,
     scad = function() return prox.scad(0.6, 3.7) end,
     log_sum = function() return prox.log_sum(0.7, 0.4) end,
+    l0 = function(n, rng) return prox.l0(rng:uniform(n)) end,
+    l0_ball = function(n) return prox.l0_ball(n // 3 + 1) end,
+    rank = function(n) return n % 2 == 0 and prox.rank(1, 2, n // 2) or prox.rank(1, root(n), root(n)) end,
+    sphere = function() return prox.sphere(1.7) end,
+    stiefel = function(n) return n % 2 == 0 and n > 2 and prox.stiefel(n // 2, 2) or prox.stiefel(n, 1) end,
 }
 
-terms.nonconvex = { mcp = true, scad = true, log_sum = true }
+-- Those that solvers cannot split into a convex and a smooth part, and then all that are not convex.
+terms.unsplit = { l0 = true, l0_ball = true, rank = true, sphere = true, stiefel = true }
+terms.nonconvex = setmetatable({ mcp = true, scad = true, log_sum = true }, { __index = terms.unsplit })
 
 local kinds = terms.kinds
 
