@@ -7,8 +7,13 @@
     ROW(l2) \
     ROW(linf) \
     ROW(group_l1) \
+    ROW(l21) \
+    ROW(slope) \
     ROW(tv) \
     ROW(nuclear) \
+    ROW(quantile) \
+    ROW(hinge) \
+    ROW(kl) \
     ROW(nonneg) \
     ROW(box) \
     ROW(simplex) \
@@ -18,9 +23,15 @@
     ROW(affine) \
     ROW(soc) \
     ROW(psd) \
+    ROW(eigenvalue_box) \
     ROW(mcp) \
     ROW(scad) \
-    ROW(log_sum)
+    ROW(log_sum) \
+    ROW(l0) \
+    ROW(l0_ball) \
+    ROW(rank) \
+    ROW(sphere) \
+    ROW(stiefel)
 /* clang-format on */
 
 #define DECLARE(name) extern const px_prox_kind px_##name##_kind;
