@@ -335,6 +335,7 @@ static void push_method(lua_State *L, const px_method *method)
 {
     px_lua_push_declaration(L, &method->declaration);
     px_lua_set_boolean(L, "scaled", method->scaled);
+    px_lua_set_boolean(L, "needs_convex_prox", !method->takes_any_prox);
     px_lua_set_boolean(L, "reconstructed", method->reconstructed);
     lua_newtable(L);
     for (int i = 0; i < PX_MAX_NEEDS && method->needs[i]; i++)

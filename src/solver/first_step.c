@@ -16,6 +16,9 @@ static bool estimate(px_driver *d, const px_point *start, double *step)
     if (px_descend(run, start, 1e-5 * across, &d->probe).certificate <= enough ||
         !px_driver_affords(d, 1))
         return false;
+    /* A hard threshold would undo so short a move, and leave the curvature unseen. */
+    if (run->h && run->h->is_nonconvex)
+        px_combine(run, d->probe.x, 1, start->x, -1e-5 * across, start->g);
     px_move move;
     if (!px_try(run, &d->probe, start, &move)) {
         *step = 1e-6 * across;

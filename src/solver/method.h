@@ -75,6 +75,7 @@ struct px_method {
     px_declaration declaration;
     const char *needs[PX_MAX_NEEDS];   /* names from px_needs */
     const px_criterion *criterion;     /* NULL for px_stationarity */
+    bool takes_any_prox;               /* all others need "convex_prox" without saying so */
     bool scaled;                       /* the option `scale` is on by default */
     bool reconstructed;                /* not checked against its authors' text or code */
     const char *series[PX_MAX_SERIES]; /* its own columns of the trace */

@@ -6,9 +6,14 @@ static bool is_smooth(const px_model *model)
     return !model->h;
 }
 
+static bool has_convex_prox(const px_model *model)
+{
+    return !(model->h && model->h->is_nonconvex);
+}
+
 static bool is_convex(const px_model *model)
 {
-    return !model->f->nonconvex && !(model->h && model->h->smooth);
+    return !model->f->nonconvex && has_convex_prox(model) && !(model->h && model->h->smooth);
 }
 
 static bool is_l1_model(const px_model *model)
@@ -20,6 +25,7 @@ static bool is_l1_model(const px_model *model)
 const px_need px_needs[] = {
     {"smooth", "h = 0", is_smooth},
     {"convex", "a convex problem", is_convex},
+    {"convex_prox", "a convex h", has_convex_prox},
     {"l1_model", "a linear model with an l1 term", is_l1_model},
     {0},
 };

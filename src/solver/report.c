@@ -81,6 +81,9 @@ void px_report(px_run *run, const px_point *at, double step, px_measures measure
 {
     px_driver *d = run->driver;
     double objective = at->f + at->h, noise = px_value_noise(run, at);
+    /* With l0 the best fit on any support is stationary, so x must be a fixed point as well. */
+    if (run->h && run->h->is_nonconvex)
+        measures.certificate = fmax(measures.certificate, measures.residual);
     px_standing now = standing_of(d, at, step, measures);
     bool is_start = d->trace.length == 0 || d->best.inner.residual == INFINITY; /* or a restart */
     px_tolerance_observe(run, &d->tolerance, (double)d->trace.length + 1, objective, step, now);

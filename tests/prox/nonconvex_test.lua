@@ -82,7 +82,8 @@ t.test("the sphere and Stiefel give the least eigenvalues, and rank the truncate
             return x:dot(weights:mul(x)), 2 * weights:mul(x)
         end }
     end
-    local nearest = problem.quadratic(matrix.eye(4), { 0, 0, 0, 0 }, { h = prox.rank(1, 2, 2):shift { 2, 1, 1, 2 } })
+    local low_rank = prox.rank(1, 2, 2):shift { 2, 1, 1, 2 }
+    local nearest = problem.quadratic(matrix.eye(4), vector.zeros(4), { h = low_rank })
     for _, method in ipairs(METHODS) do
         t.near(solve(trace_form(1, prox.sphere()), { method = method }).objective, 1, 1e-10, method)
         t.near(solve(trace_form(2, prox.stiefel(6, 2)), { method = method }).objective, 3, 1e-10, method)

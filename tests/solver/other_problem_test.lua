@@ -10,13 +10,18 @@ local terms = require "support.terms"
 local TOL, SEED = 1e-5, 12
 local path = t.scratch .. "/run.npz"
 
+-- prox_lbfgs, unless h is a term that it refuses.
+local function method_for(p)
+    return table.concat(solver.list(p), " "):find "prox_lbfgs" and "prox_lbfgs" or "panoc"
+end
+
 local function with_checkpoint(p, max_iter)
-    return solve(p, { method = "prox_lbfgs", tol = TOL, max_iter = max_iter, checkpoint = path })
+    return solve(p, { method = method_for(p), tol = TOL, max_iter = max_iter, checkpoint = path })
 end
 
 local function in_sweep(p, out, max_iter)
     local s, said = sweeps.run { problem = function() return p end, grid = {}, seeds = 1, out = out,
-        methods = { "prox_lbfgs" }, options = { tol = TOL, max_iter = max_iter } }
+        methods = { method_for(p) }, options = { tol = TOL, max_iter = max_iter } }
     return s[1], said
 end
 
@@ -73,7 +78,7 @@ local function check_sweep(p, variants)
     local first = in_sweep(p, out, 3)
     for _, variant in ipairs(variants) do
         if variant.is_first then
-            local fresh = solve(variant.p, { method = "prox_lbfgs", tol = TOL, max_iter = 3, scale = false })
+            local fresh = solve(variant.p, { method = method_for(p), tol = TOL, max_iter = 3, scale = false })
             t.near(in_sweep(variant.p, out, 3).objective, fresh.objective, 1e-9, variant.name)
         end
     end

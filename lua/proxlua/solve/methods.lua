@@ -7,6 +7,7 @@ local options = require "proxlua.options"
 ---@class Method : Declaration
 ---@field key string its name without "solver."
 ---@field needs table<string, boolean> by the names in core.needs
+---@field needs_convex_prox boolean? as most built-in methods do, so their help leaves it out
 ---@field scaled boolean? the option `scale` is on by default
 ---@field reconstructed boolean?
 ---@field start function the core's constructor of a run
@@ -81,7 +82,8 @@ end
 ---@return string?
 function methods.unmet_need(method, traits)
     for _, need in ipairs(core.needs) do
-        if method.needs[need.name] and not traits[need.name] then return need.phrase end
+        local is_needed = method.needs[need.name] or need.name == "convex_prox" and method.needs_convex_prox
+        if is_needed and not traits[need.name] then return need.phrase end
     end
 end
 

@@ -14,7 +14,8 @@ local DEFAULT_MAX_ITER = 10000
 local problem_argument = { name = "p", type = "problem", required = true, help = "the problem" }
 local method_option = {
     name = "method", type = "string|function", default = "adapgnc",
-    help = 'a name from solver.list(), "auto", or a step rule',
+    help = 'a name from solver.list(), "auto", or a step rule. With a term such as prox.l0, '
+        .. "the default is fista",
 }
 
 settings.declaration = api.declare {
@@ -165,6 +166,7 @@ function settings.resolve(who, p, given)
     local traits = settings.traits(who, p)
     given = options.value(who, { name = "the options", type = "table" }, given) or {}
     local wanted = options.value(who, method_option, methods.name_of[given.method] or given.method)
+    if not traits.convex_prox and (wanted == "auto" or not given.method) then wanted = "fista" end
     local method = methods.find(who, wanted == "auto" and fastest(traits) or wanted)
     local args = settings.check(who, method, given)
     local need = methods.unmet_need(method, traits)

@@ -107,6 +107,7 @@ const px_method px_fista = {
                     "and grows by 5%\nan iteration. Momentum restarts when it points uphill or "
                     "raises F, so f may be nonconvex.\nAn iteration evaluates the gradient at both "
                     "y and x⁺."},
+    .takes_any_prox = true,
     .init = init,
     .step = step,
 };

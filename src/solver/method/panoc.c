@@ -129,6 +129,7 @@ const px_method px_panoc = {
                     "step for\nx − T(x) = 0 until the forward-backward envelope falls. γ only ever "
                     "halves.\nThe trace and the result hold T(x).",
                     .options = options},
+    .takes_any_prox = true,
     .init = init,
     .step = step,
 };

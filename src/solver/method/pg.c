@@ -73,6 +73,7 @@ const px_method px_pg = {
                     .options = options},
     .series = {"trial"},
     .variant = &(const policy){GROWING},
+    .takes_any_prox = true,
     .init = init,
     .step = step,
 };
@@ -84,6 +85,7 @@ const px_method px_gd_ls = {
          "f(x − λ∇f) ≤ f(x) − λ‖∇f‖²/2, so no step exceeds step0. The paper takes 1e-3.\n"
          "With h ≠ 0 the test is that of pg."},
     .variant = &(const policy){RESTARTING},
+    .takes_any_prox = true,
     .init = init,
     .step = step,
 };
