@@ -10,7 +10,8 @@
 #include "kernel/isa.h"
 
 enum {
-    PX_RESIDUAL_HEIGHT = 48 /* of a tile: a band is best a multiple of it */
+    PX_RESIDUAL_HEIGHT = 48, /* of a tile: a band is best a multiple of it */
+    PX_RESIDUAL_SPARE = 96   /* finite entries that must follow a packed band, for `product` */
 };
 
 /* Some rows and columns of A. Entry (i, j) is at data[i * row_step + j * col_step]. */
@@ -34,6 +35,8 @@ typedef struct {
     void (*pack)(const px_residual_source *a, double *packed);
     size_t (*scratch_size)(size_t rows, size_t rank);
     double (*band)(const px_residual_band *b); /* returns |R|^2 */
+    /* The same with -A for R, and for one of gu and gv: the other is NULL. */
+    void (*product)(const px_residual_band *b);
 } px_residual_kernels;
 
 PX_DECLARE_KERNELS(px_residual_kernels, px_residual);

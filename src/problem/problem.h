@@ -40,6 +40,14 @@ typedef struct {
     size_t scores;         /* for each row of data; variable i adds to score i % scores */
 } px_moments;
 
+/* Says that f is exactly |U V' - A|^2 / 2, where x is U (side 0), then V (side 1), row by row. */
+typedef struct {
+    size_t rows[2], rank;
+    double cost; /* of one product, in dense multiply-adds for each column of a factor */
+    /* Writes -A V or -A' U to that side of g, which is laid out like x. */
+    void (*product)(px_problem *self, int side, const double *x, double *g);
+} px_factored;
+
 /*
  * The first member of each problem's own struct. Only `eval` and `n` are required: zero is a valid
  * value of every other member.
@@ -104,6 +112,9 @@ struct px_problem {
     void (*moments)(px_problem *self, px_env *env, px_moments *out);
     /* Units: moves x, a copy of the default start, if the size of the data calls for another. */
     void (*suit_start)(px_problem *self, double *x);
+
+    /* Factors: for methods that take them in turn. A sum or a multiple has none. */
+    const px_factored *factored;
 };
 
 /* The answer to a query, which is absent where the problem has no such query. */

@@ -77,6 +77,7 @@ struct px_method {
     const px_criterion *criterion;     /* NULL for px_stationarity */
     bool takes_any_prox;               /* all others need "convex_prox" without saying so */
     bool scaled;                       /* the option `scale` is on by default */
+    bool stepless;                     /* it has no use for step0, so none is estimated */
     bool reconstructed;                /* not checked against its authors' text or code */
     const char *series[PX_MAX_SERIES]; /* its own columns of the trace */
     const void *variant;               /* for methods that share their functions */

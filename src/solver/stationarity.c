@@ -22,7 +22,7 @@ static void init(px_driver *d, bool finite)
     d->progress.objective = INFINITY;
     px_reports_restart(d);
     if (!run->step0_given)
-        run->step0 = finite ? px_first_step(d, &run->start) : 1;
+        run->step0 = finite && !run->method->stepless ? px_first_step(d, &run->start) : 1;
     if (!finite)
         px_report(run, &run->start, run->step0, (px_measures){NAN, INFINITY}, NULL);
 }

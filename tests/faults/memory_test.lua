@@ -58,6 +58,7 @@ for i, method in ipairs(solver.list()) do
     t.test("a solve by " .. method, function()
         local given = { method = method, max_iter = 4 }
         local p = pcall(solve, lasso, given) and lasso or smooth
+        if method == "hals" then p = problem.nmf(A, { rank = 2 }) end
         refuse_each(function() return solve(p, given) end, bits, i > 1 and BLOCKS)
     end)
 end

@@ -30,7 +30,7 @@ local function add_fields(set, kind, object)
 end
 
 local function add_fields_of_solves(set, lasso, smooth)
-    for _, p in ipairs { smooth, lasso } do
+    for _, p in ipairs { smooth, lasso, problem.nmf({ { 1, 2 }, { 3, 1 } }, { rank = 1 }) } do
         for _, method in ipairs(solver.list(p)) do
             local r = solve(p, { method = method, max_iter = 2, label = "" })
             add_fields(set, "result", r)

@@ -13,6 +13,7 @@ end
 
 function runs.checkpoint(method, path, max_iter)
     local p = pcall(solve, runs.lasso, { method = method, max_iter = 0 }) and runs.lasso or runs.smooth
+    if method == "hals" then p = problem.nmf(random(1):uniform(6, 5), { rank = 2 }) end
     return solve(p, { method = method, checkpoint = path, max_iter = max_iter, tol = 1e-8 })
 end
 

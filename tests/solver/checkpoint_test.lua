@@ -15,12 +15,14 @@ t.test("working_set, stopped inside an inner solve, continues to the same soluti
     t.near(r.x, cases.l1.x, 1e-11)
 end)
 
+local nmf = known.factorisation()
+
 for _, method in ipairs(solver.list()) do
     -- A limit on evaluations can stop any other method in the middle of an iteration.
     local limit_name = method == "working_set" and "max_iter" or "max_evals"
     t.test(method .. " continues with the same bits", function()
         local compared = 0
-        for _, case in ipairs { cases.smooth, cases.l1, cases.simplex } do
+        for _, case in ipairs { cases.smooth, cases.l1, cases.simplex, method == "hals" and nmf or nil } do
             local ok, whole = pcall(solve, case.p, { method = method, [limit_name] = 40, tol = 0 })
             if ok then
                 os.remove(path)

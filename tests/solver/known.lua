@@ -31,6 +31,18 @@ function known.cases()
     }
 end
 
+-- An exact NMF. Its factors are not unique, so `answer` gives what is: their product.
+function known.factorisation()
+    local U = matrix { { 1, 0 }, { 0, 2 }, { 1, 1 }, { 3, 1 } }
+    local V = matrix { { 2, 0 }, { 0, 1 }, { 1, 3 } }
+    local p = problem.nmf(U * V:t(), { rank = 2 })
+    local function answer(x)
+        local left, right = p:unpack(x)
+        return left * right:t()
+    end
+    return { p = p, x = vector { 1, 0, 0, 2, 1, 1, 3, 1, 2, 0, 0, 1, 1, 3 }, answer = answer }
+end
+
 -- f(x) = |x - (1, 2)|^2 / 2 + (x1 - 1)^4, passed through `change` with the number of the call.
 function known.bowl(change, given)
     local calls = 0

@@ -5,7 +5,7 @@ local arrays = require "proxlua.array"
 local class = require "proxlua.problem.class"
 
 local LIMITS = { max_iter = true, max_evals = true, max_time = true }
-local QUASI_NEWTON = { prox_lbfgs = true, working_set = true }
+local CHOSEN_BY_AUTO = { prox_lbfgs = true, working_set = true, hals = true }
 
 local DOUBTFUL_ERROR = 1e-4 -- in x, as the stopping test estimates it
 local MOST_PROBED = 64 -- variables, when each costs an evaluation
@@ -158,7 +158,8 @@ end
 
 local function remedy(case)
     local unscaled = case.args.scale == false
-    if not QUASI_NEWTON[case.r.method] then
+    if case.r.method == "hals" then return 'try a lower rank, another start, or method = "prox_lbfgs"' end
+    if not CHOSEN_BY_AUTO[case.r.method] then
         return 'try method = "auto"' .. (unscaled and " with scale = true" or "")
     end
     if unscaled then return "try scale = true" end
@@ -187,7 +188,7 @@ local function ill_conditioned(case)
     elseif LIMITS[case.r.status] then
         local other = ', or if the problem is ill-conditioned, try method = "auto"'
         return "the limit came first: raise " .. case.r.status
-            .. (QUASI_NEWTON[case.r.method] and "" or other)
+            .. (CHOSEN_BY_AUTO[case.r.method] and "" or other)
     elseif case.doubtful then
         return "the gradient is small, but f is so flat that x may be far from a minimiser (a plateau, or "
             .. "ill-conditioning): " .. remedy(case)

@@ -38,7 +38,7 @@ step. Each method adds options of its own: see help("adapgnc").]],
           help = "the first step; by default estimated from one nearby gradient" },
         { name = "scale", type = "boolean|vector",
           help = "run in well-scaled variables, or in those of these typical sizes; by default on for "
-              .. "adapgnc, prox_lbfgs and working_set, unless step0 is given" },
+              .. "adapgnc, prox_lbfgs, working_set and hals, unless step0 is given" },
         { name = "tol", type = "number", range = "[0, inf)",
           help = "on the residual; by default 1e-6, along with a test that no unit affects" },
         { name = "max_iter", type = "number", range = "[0, inf]",
@@ -129,8 +129,11 @@ local function method_in(who, checkpoint)
 end
 
 -- An earlier release may have taken prox_lbfgs for the same problem, and its checkpoint must still go on.
-local function fastest(who, traits, checkpoint)
-    return traits.l1_model and method_in(who, checkpoint) ~= "prox_lbfgs" and "working_set" or "prox_lbfgs"
+-- So must its scripts, with the options that hals has no use for.
+local function fastest(who, traits, given)
+    local suits_hals = traits.plain_nmf and not given.memory and (not given.scale or given.scale == true)
+    local specialist = traits.l1_model and "working_set" or suits_hals and "hals"
+    return specialist and method_in(who, given.checkpoint) ~= "prox_lbfgs" and specialist or "prox_lbfgs"
 end
 
 -- Whether `scale` is solve's option, and not one that a script's method has of that name.
@@ -175,7 +178,7 @@ function settings.resolve(who, p, given)
     given = options.value(who, { name = "the options", type = "table" }, given) or {}
     local wanted = options.value(who, method_option, methods.name_of[given.method] or given.method)
     if not traits.convex_prox and (wanted == "auto" or not given.method) then wanted = "fista" end
-    local method = methods.find(who, wanted == "auto" and fastest(who, traits, given.checkpoint) or wanted)
+    local method = methods.find(who, wanted == "auto" and fastest(who, traits, given) or wanted)
     local args = settings.check(who, method, given)
     local need = methods.unmet_need(method, traits)
     if need then

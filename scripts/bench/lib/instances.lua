@@ -6,8 +6,8 @@ local datasets = require "lib.datasets" -- from scripts/paper
 ---@field name string
 ---@field build fun(x0: Vector?): Problem a new problem on the same data, for the current kernels and threads
 ---@field data table the arrays and numbers that define it, for the peers
----@field flops number what one evaluation needs at least: zeros in the data count for nothing
----@field bytes number of the data, held as compactly as plain arrays allow
+---@field flops number? what one evaluation needs at least: zeros in the data count for nothing
+---@field bytes number? of the data, held as compactly as plain arrays allow
 
 local instances = {}
 
@@ -93,6 +93,36 @@ function instances.nmf(n, rank, m)
         flops = 6 * n * m * rank,
         bytes = 8 * n * m,
     }
+end
+
+-- Both sides get the start that solve would take, which suits the size of the data.
+local function inexact_nmf(label, A, rank)
+    local x0 = solve(problem.nmf(A, { rank = rank }), { max_iter = 0 }).x
+    return {
+        name = ("nmf, %s, rank %d"):format(label, rank),
+        build = function() return problem.nmf(A, { rank = rank, x0 = x0 }) end,
+        data = { A = A, rank = rank },
+    }
+end
+
+---The paper's kind of matrix, with normal noise of this share of its mean, and clipped at 0.
+---@param n integer
+---@param rank integer
+---@param m integer
+---@param percent integer
+---@return Instance
+function instances.nmf_noisy(n, rank, m, percent)
+    local A = instances.nmf(n, rank, m).data.A
+    A = (A + percent / 100 * A:mean() * random(2):normal(n, m)):clamp(0, math.huge)
+    return inexact_nmf(("%d x %d with %d%% of noise"):format(n, m, percent), A, rank)
+end
+
+---@param set "mnist-test"|"movielens-100k"|"w8a"
+---@param rank integer
+---@return Instance
+function instances.nmf_real(set, rank)
+    local label, A = datasets.load(set)
+    return inexact_nmf(label, A, rank)
 end
 
 -- Each column leans on its neighbour: with independent columns, any method needs only a few passes.

@@ -29,6 +29,16 @@ MUSHROOMS: Instance = ("logistic", "mushrooms")
 SPARSE: list[Instance] = [
     ("sparse_model", loss, shape) for loss in ("least_squares", "logistic") for shape in ("tall", "wide")
 ]
+FACTORISATIONS: list[Instance] = [
+    ("nmf", 2000, 20, 3000),
+    ("nmf", 3000, 8, 500),
+    ("nmf", 600, 30, 1000),
+    ("nmf_noisy", 2000, 20, 3000, 20),
+    ("nmf_noisy", 20000, 10, 100, 10),
+    ("nmf_noisy", 500, 40, 2000, 50),
+    ("nmf_real", "mnist-test", 20),
+    ("nmf_real", "movielens-100k", 20),
+]
 
 # A name, a title, what is measured, on what, and in how many rounds.
 PARTS: list[tuple[str, str, Measure, list[Instance], int]] = [
@@ -36,6 +46,7 @@ PARTS: list[tuple[str, str, Measure, list[Instance], int]] = [
     ("counts", "Evaluations to the same accuracy", solution.count, FIVE, 1),
     ("solution", "Time to a solution, set-up included", solution.measure, [MUSHROOMS, *FIVE], 3),
     ("l1", "Time to a sparse solution, set-up included", solution.measure, SPARSE, 3),
+    ("factors", "Time to an NMF, set-up included", solution.measure, FACTORISATIONS, 3),
 ]
 
 

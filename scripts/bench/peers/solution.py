@@ -9,6 +9,7 @@ from functools import partial
 
 import formulas
 import numpy as np
+import scipy.sparse
 import solvers
 import timing
 from ours import Case, Proxlua, Solved, Vector
@@ -16,6 +17,7 @@ from ours import Case, Proxlua, Solved, Vector
 GAP = 1e-9  # of a convex objective above its minimum, as a share of that
 TOLERANCES = [10 ** (-half / 2) for half in range(4, 25)]
 RESIDUAL = 1e-6  # NMF, as in the paper
+SWEEPS, MISFIT = 150, 1e-3  # an inexact NMF comes within this share of the peer's fit after so many sweeps
 # The other three go to the value that adapgnc2 has after so many evaluations.
 BUDGETS = {"classifier": 1000, "autoencoder": 300, "completion": 2000}
 HOPELESS = 5  # a peer that needs this many times the best one's time is not timed again
@@ -98,6 +100,37 @@ def nmf(proxlua: Proxlua, case: Case) -> dict[str, Sampler]:
     }
 
 
+def misfit(case: Case, x: Vector) -> float:
+    U, V = formulas.factors(x, case)
+    entries = case.A.data if scipy.sparse.issparse(case.A) else case.A
+    return float((np.vdot(entries, entries) + np.vdot(U.T @ U, V.T @ V)) / 2 - np.vdot(case.A @ V, U))
+
+
+def inexact_nmf(proxlua: Proxlua, case: Case) -> dict[str, Sampler]:
+    stride, path = 10, [case.x0]
+    for _ in range(SWEEPS // stride):
+        path.append(solvers.coordinate_descent(case, path[-1], stride))
+    fits = [misfit(case, x) for x in path]
+    ours = proxlua.solve(method="auto", tol=0, max_iter=2 * SWEEPS)
+    target, lowest = fits[-1] * (1 + MISFIT), ours.objectives.min()
+    if lowest > target:
+        print(f"\n({case.name}: proxlua's fit is {lowest / fits[-1] - 1:.2%} worse, and sets the target)")
+        target = lowest * (1 + MISFIT)
+    iterations = int(np.flatnonzero(ours.objectives <= target)[0])
+    run = partial(proxlua.solve, method="auto", tol=0, max_iter=iterations)
+    require(misfit(case, run().x) <= target, case, "proxlua")
+    last_miss = sum(fit > target for fit in fits) - 1
+    x, sweeps = path[last_miss], last_miss * stride
+    while misfit(case, x) > target:
+        x, sweeps = solvers.coordinate_descent(case, x, 1), sweeps + 1
+    return {
+        f"proxlua {ours.method}, {iterations} sweeps": lambda: run().seconds,
+        f"scikit-learn cd, {sweeps} sweeps": partial(
+            timing.seconds, partial(solvers.coordinate_descent, case, case.x0, sweeps)
+        ),
+    }
+
+
 def race(proxlua: Proxlua, case: Case) -> tuple[Solved, Solved]:
     """adapgnc2's run and auto's, to the same accuracy."""
     if case.kind not in BUDGETS:
@@ -139,7 +172,8 @@ def to_value(proxlua: Proxlua, case: Case) -> dict[str, Sampler]:
 
 
 def measure(proxlua: Proxlua, case: Case, rounds: int) -> float:
-    prepare = to_value if case.kind in BUDGETS else nmf if case.kind == "nmf" else convex
+    factorisations = {"nmf": nmf, "nmf_noisy": inexact_nmf, "nmf_real": inexact_nmf}
+    prepare = to_value if case.kind in BUDGETS else factorisations.get(case.kind, convex)
     return timing.report(case.name, timing.interleave(prepare(proxlua, case), rounds))
 
 

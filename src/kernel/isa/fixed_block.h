@@ -59,18 +59,24 @@ PX_INLINE void px_fixed_steps(px_fixed_sums sums, px_fixed_layout l, size_t rows
     PX_OPAQUE(*y);
 }
 
-/* `turns` > 0 turns, each of which asks for two lines of what lies ahead. */
+/* Asks for two lines of what lies ahead. */
+PX_INLINE void px_fixed_ask(px_lookahead *ahead)
+{
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): it may run past the end of its array */
+    const char *next = (const char *)ahead->next;
+    __builtin_prefetch(next, 0, 2);
+    if (PX_LANES == 8)
+        __builtin_prefetch(next + 64, 0, 2);
+    ahead->next += ahead->pace;
+}
+
+/* `turns` > 0 turns, each of which asks once. */
 PX_INLINE void px_fixed_turns(px_fixed_sums sums, px_fixed_layout l, size_t rows, size_t turns,
                               const double **x, const double **y, px_lookahead *ahead)
 {
     const double *end = *y + turns * PX_FIXED_STEPS * l.y_step;
     do {
-        /* NOLINTNEXTLINE(performance-no-int-to-ptr): it may run past the end of its array */
-        const char *next = (const char *)ahead->next;
-        __builtin_prefetch(next, 0, 2);
-        if (PX_LANES == 8)
-            __builtin_prefetch(next + 64, 0, 2);
-        ahead->next += ahead->pace;
+        px_fixed_ask(ahead);
         px_fixed_steps(sums, l, rows, PX_FIXED_STEPS, x, y);
     } while (*y != end);
 }

@@ -19,12 +19,15 @@ enum {
     /* The odd vector spreads the rows over the cache's sets. */
     PAIRED_ROW = (WIDTH / 2 + 1) * PX_LANES,
     /* The products go on to a whole turn, or a whole block: up to so many rows past the last. */
-    OVERRUN = PX_FIXED_STEPS - 1
+    OVERRUN = PX_FIXED_STEPS - 1,
+    SHORT_TURN = 2 /* steps */
 };
 
 _Static_assert(WIDTH % UNIT == 0 && UNIT / 2 % PX_FIXED_STEPS == 0, "whole blocks");
 _Static_assert(HEIGHT % PX_BLOCK_VECTORS == 0 && HEIGHT % PX_FIXED_STEPS == 0, "whole blocks");
 _Static_assert(PX_BLOCK_VECTORS - 1 <= OVERRUN, "a block is no taller than a turn");
+_Static_assert(OVERRUN *BLOCK_WIDTH <= PX_RESIDUAL_SPARE, "the overrun stays in the array");
+_Static_assert(BLOCK_WIDTH / 2 % SHORT_TURN == 0 && HEIGHT % SHORT_TURN == 0, "whole turns");
 
 static const px_fixed_layout U_VT = {1, HEIGHT, PX_LANES, WIDTH, false};
 static const px_fixed_layout UT_R = {HEIGHT, 1, PX_LANES, WIDTH, false};
@@ -292,6 +295,109 @@ static double band(const px_residual_band *b)
     return squares;
 }
 
+/*
+ * One product with -A itself, which is read where it lies. There is a third of the work for each
+ * entry, so the turns are shorter, to ask for the next tile in time.
+ */
+
+static const px_fixed_layout UT_A = {HEIGHT, 1, PX_LANES, BLOCK_WIDTH, false};
+static const px_fixed_layout A_V = {PAIRED_ROW, PX_LANES, BLOCK_WIDTH, 2, true};
+
+/* The depth of a product: `count` stretches of so many turns, whose Y lie `apart`. */
+typedef struct {
+    size_t count, turns, apart;
+} stretches;
+
+PX_INLINE void add_stretches(px_fixed_layout l, size_t rows, stretches depth, const double *x,
+                             const double *y, double *out, size_t out_row, px_lookahead *ahead)
+{
+    PX_EACH (fewer, PX_BLOCK_ROWS)
+        if (rows == PX_BLOCK_ROWS - fewer) {
+            px_fixed_sums sums;
+            px_fixed_load(sums, PX_BLOCK_ROWS - fewer, out, out_row);
+            const double *left = x;
+            for (size_t stretch = 0; stretch < depth.count; stretch++) {
+                const double *right = y + stretch * depth.apart;
+                for (size_t turn = 0; turn < depth.turns; turn++) {
+                    px_fixed_ask(ahead);
+                    px_fixed_steps(sums, l, PX_BLOCK_ROWS - fewer, SHORT_TURN, &left, &right);
+                }
+            }
+            px_fixed_store(sums, PX_BLOCK_ROWS - fewer, out, out_row);
+        }
+}
+
+static px_lookahead next_tile(const panels *p, size_t rows, size_t turns)
+{
+    size_t size = rows * p->width;
+    return (px_lookahead){(uintptr_t)(p->minus_a + size),
+                          px_min_size(128, size * sizeof(double) / turns + 2)};
+}
+
+PX_APART void product_to_gv(const panels *p, const double *ut, size_t rows)
+{
+    stretches depth = {1, (rows + SHORT_TURN - 1) / SHORT_TURN, 0};
+    px_lookahead ahead = next_tile(p, rows, p->width / BLOCK_WIDTH * p->ranks.count * depth.turns);
+    for (size_t j = 0; j < p->width; j += BLOCK_WIDTH)
+        for (size_t block = 0, k = 0; block < p->ranks.count; block++) {
+            size_t height = height_of(p->ranks, block);
+            add_stretches(UT_A, height, depth, ut + k * HEIGHT, p->minus_a + j * rows,
+                          p->gvt + k * WIDTH + j, WIDTH, &ahead);
+            k += height;
+        }
+}
+
+PX_APART void product_to_gu(const panels *p, double *paired_gu, size_t rows)
+{
+    stretches depth = {p->width / BLOCK_WIDTH, BLOCK_WIDTH / 2 / SHORT_TURN, rows * BLOCK_WIDTH};
+    size_t blocks = p->pairs.count * ((rows + PX_BLOCK_VECTORS - 1) / PX_BLOCK_VECTORS);
+    px_lookahead ahead = next_tile(p, rows, blocks * depth.count * depth.turns);
+    for (size_t i = 0; i < rows; i += PX_BLOCK_VECTORS)
+        for (size_t block = 0, k = 0; block < p->pairs.count; block++) {
+            size_t height = height_of(p->pairs, block);
+            add_stretches(
+                A_V, height, depth, p->paired_v + k * PAIRED_ROW, p->minus_a + i * BLOCK_WIDTH,
+                paired_gu + i * p->vectors * PX_LANES + k * BLOCK_WIDTH, BLOCK_WIDTH, &ahead);
+            k += height;
+        }
+}
+
+static void product_strip(panels *p, const px_residual_band *b)
+{
+    for (size_t i = 0; i < b->rows; i += HEIGHT) {
+        size_t rows = px_min_size(HEIGHT, b->rows - i);
+        if (b->gu)
+            product_to_gu(p, p->paired_gu + i * p->vectors * PX_LANES, rows);
+        else
+            product_to_gv(p, p->ut + i * p->rank, rows);
+        p->minus_a += rows * p->width;
+    }
+}
+
+static void product(const px_residual_band *b)
+{
+    panels p = lay_out(b);
+    for (size_t i = 0; !b->gu && i < b->rows; i += HEIGHT)
+        transpose(p.ut + i * b->rank, HEIGHT, b->u + i * b->rank, b->rows - i, b->rank);
+    if (b->gu)
+        memset(p.paired_gu, 0, (size_t)(p.ut - p.paired_gu) * sizeof *p.ut);
+    for (size_t j = 0; j < b->cols; j += WIDTH) {
+        size_t cols = px_min_size(WIDTH, b->cols - j);
+        p.width = px_round_up(cols, UNIT);
+        if (b->gu) {
+            transpose(p.vt, WIDTH, b->v + j * b->rank, cols, b->rank);
+            pair_v(&p);
+            product_strip(&p, b);
+        } else {
+            memset(p.gvt, 0, b->rank * WIDTH * sizeof *p.gvt);
+            product_strip(&p, b);
+            add_gv(&p, b->gv + j * b->rank, cols);
+        }
+    }
+    if (b->gu)
+        set_gu(&p, b->gu, b->rows);
+}
+
 /* -A, in the order in which form_residual reads it. */
 static void pack(const px_residual_source *a, double *packed)
 {
@@ -304,4 +410,4 @@ static void pack(const px_residual_source *a, double *packed)
                         *packed++ = j < a->cols ? -a->data[i * a->row_step + j * a->col_step] : 0;
 }
 
-const px_residual_kernels PX_KERNEL(px_residual) = {UNIT, pack, scratch_size, band};
+const px_residual_kernels PX_KERNEL(px_residual) = {UNIT, pack, scratch_size, band, product};

@@ -38,24 +38,36 @@ typedef struct {
     px_schedule schedule; /* of the columns, in the kernel's units; one for each part */
 } dense_fit;
 
-static void eval_part(const dense_fit *p, part *own, double *scratch, const double *x, double *g)
+/* What one pass over A is to do. Without `residual`, it multiplies -A by one factor. */
+typedef struct {
+    const double *x;
+    double *g;
+    bool residual, to_rows, to_cols; /* as held */
+} pass;
+
+static void pass_part(const dense_fit *p, part *own, double *scratch, const pass *task)
 {
     size_t rank = p->factors.rank, v_at = p->v_at + own->first * rank;
-    if (g)
-        memset(g + v_at, 0, own->cols * rank * sizeof *g);
+    if (task->to_cols)
+        memset(task->g + v_at, 0, own->cols * rank * sizeof *task->g);
     double squares = 0;
-    for (size_t row = 0; row < p->rows; row += p->band)
-        squares += p->kernels->band(&(px_residual_band){
+    for (size_t row = 0; row < p->rows; row += p->band) {
+        px_residual_band band = {
             .rows = px_min_size(p->band, p->rows - row),
             .cols = own->cols,
             .rank = rank,
             .packed = own->packed + row * own->padded_cols,
-            .u = x + p->u_at + row * rank,
-            .v = x + v_at,
-            .gu = g ? own->gu + row * rank : NULL,
-            .gv = g ? g + v_at : NULL,
+            .u = task->x + p->u_at + row * rank,
+            .v = task->x + v_at,
+            .gu = task->to_rows ? own->gu + row * rank : NULL,
+            .gv = task->to_cols ? task->g + v_at : NULL,
             .scratch = scratch,
-        });
+        };
+        if (task->residual)
+            squares += p->kernels->band(&band);
+        else
+            p->kernels->product(&band);
+    }
     own->squares = squares;
 }
 
@@ -74,15 +86,13 @@ static void add_up_rows(const dense_fit *p, int thread, double *g)
     }
 }
 
-static double eval(px_problem *self, px_env *env, const double *x, double *g)
+static void run_pass(const dense_fit *p, const pass *task)
 {
-    (void)env;
-    dense_fit *p = (dense_fit *)self;
     if (p->schedule.count == 1) {
-        eval_part(p, p->parts, p->scratch[0], x, g);
-        if (g)
-            add_up_rows(p, 0, g);
-        return p->parts->squares / 2;
+        pass_part(p, p->parts, p->scratch[0], task);
+        if (task->to_rows)
+            add_up_rows(p, 0, task->g);
+        return;
     }
     atomic_int taken = 0;
 #pragma omp parallel num_threads(px_team(p->schedule.threads))
@@ -90,15 +100,29 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
 #pragma omp for schedule(static)
         for (int thread = 0; thread < p->schedule.threads; thread++)
             for (int t; (t = taken++) < p->schedule.count;)
-                eval_part(p, &p->parts[t], p->scratch[thread], x, g);
+                pass_part(p, &p->parts[t], p->scratch[thread], task);
 #pragma omp for schedule(static) nowait
-        for (int t = 0; t < (g ? p->schedule.threads : 0); t++)
-            add_up_rows(p, t, g);
+        for (int t = 0; t < (task->to_rows ? p->schedule.threads : 0); t++)
+            add_up_rows(p, t, task->g);
     }
+}
+
+static double eval(px_problem *self, px_env *env, const double *x, double *g)
+{
+    (void)env;
+    const dense_fit *p = (dense_fit *)self;
+    run_pass(p, &(pass){x, g, true, g != NULL, g != NULL});
     double squares = 0;
     for (int t = 0; t < p->schedule.count; t++)
         squares += p->parts[t].squares;
     return squares / 2;
+}
+
+static void product(px_problem *self, int side, const double *x, double *g)
+{
+    const dense_fit *p = (dense_fit *)self;
+    bool to_rows = (side == 0) == (p->u_at == 0);
+    run_pass(p, &(pass){x, g, false, to_rows, !to_rows});
 }
 
 static void pack_part(const dense_fit *p, const part *own, const px_array *a)
@@ -121,7 +145,9 @@ static void make_parts(dense_fit *p, px_env *env, const px_array *a)
     double work = (double)px_array_size(a) * (double)(rank + 8);
     p->schedule = px_schedule_for(units, work, GRAIN, 12.0 * (double)(p->rows * rank));
     p->parts = px_alloc(env, (size_t)p->schedule.count, sizeof *p->parts);
-    double *packed = px_alloc_raw(env, p->rows * units * unit, sizeof *packed);
+    size_t size = p->rows * units * unit;
+    double *packed = px_alloc_raw(env, size + PX_RESIDUAL_SPARE, sizeof *packed);
+    memset(packed + size, 0, PX_RESIDUAL_SPARE * sizeof *packed);
     for (int t = 0; t < p->schedule.count; t++) {
         part *own = &p->parts[t];
         own->first = px_schedule_start(&p->schedule, t) * unit;
@@ -142,6 +168,7 @@ px_factors *px_dense_fit_new(px_env *env, const px_matrix *a, size_t rank)
 {
     dense_fit *p = px_factors_new(env, sizeof *p, "A", a, rank);
     p->factors.base.eval = eval;
+    px_offer_factors(env, &p->factors, (double)px_array_size(a->dense), product);
     p->kernels = PX_KERNELS(px_residual);
     p->rows = px_min_size(a->rows, a->cols);
     p->cols = px_max_size(a->rows, a->cols);

@@ -108,6 +108,13 @@ void *px_factors_of_shape(px_env *env, size_t size, const char *name, size_t row
     return p;
 }
 
+void px_offer_factors(px_env *env, px_factors *p, double cost,
+                      void (*product)(px_problem *self, int side, const double *x, double *g))
+{
+    px_factored form = {{p->rows, p->cols}, p->rank, cost, product};
+    p->base.factored = px_duplicate(env, &form, 1, sizeof form);
+}
+
 void *px_factors_new(px_env *env, size_t size, const char *name, const px_matrix *a, size_t rank)
 {
     px_require_finite_matrix(env, name, a);

@@ -24,6 +24,10 @@ void *px_factors_new(px_env *env, size_t size, const char *name, const px_matrix
 void *px_factors_of_shape(px_env *env, size_t size, const char *name, size_t rows, size_t cols,
                           size_t rank);
 
+/* For a plain least-squares fit of every entry. The arguments are those of px_factored. */
+void px_offer_factors(px_env *env, px_factors *p, double cost,
+                      void (*product)(px_problem *self, int side, const double *x, double *g));
+
 /* The stored entries of a sparse matrix, or those of a dense one that are not NaN. One at least. */
 px_matrix px_observed_entries(px_env *env, const char *name, const px_matrix *a);
 

@@ -88,6 +88,15 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     return squares / 2;
 }
 
+static void product(px_problem *self, int side, const double *x, double *g)
+{
+    product_fit *p = (product_fit *)self;
+    size_t r = p->base.rank, rows[2] = {p->base.rows, p->base.cols}, at[2] = {0, rows[0] * r};
+    const double *bases[2] = {p->Q, p->T};
+    multiply("TN", p->k, rows[1 - side], r, 1, bases[1 - side], x + at[1 - side], 0, p->P);
+    multiply("NN", rows[side], p->k, r, -1, bases[side], p->P, 0, g + at[side]);
+}
+
 static void check_factors(px_env *env, const px_matrix *a, const px_array *b)
 {
     if (!a->dense)
@@ -105,6 +114,7 @@ px_factors *px_product_fit_new(px_env *env, const px_matrix *a, const px_array *
     product_fit *p = px_factors_of_shape(env, sizeof *p, "A * times", a->rows, b->cols, rank);
     size_t k = p->k = px_min_size(a->rows, a->cols);
     p->base.base.eval = eval;
+    px_offer_factors(env, &p->base, (double)(a->rows + b->cols) * (double)k, product);
     p->Q = px_doubles(env, a->rows * k);
     p->T = px_doubles(env, px_product(env, b->cols, k));
     p->P = px_doubles(env, px_product(env, k, rank));

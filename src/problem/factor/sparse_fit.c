@@ -6,6 +6,9 @@
 #include "problem/factor/factors.h"
 #include "problem/factor/stored.h"
 
+/* A stored entry takes about as long as this many entries of a dense matrix. */
+static const double ENTRY_COST = 8;
+
 typedef struct {
     px_factors factors;
     px_stored *entries;
@@ -40,6 +43,16 @@ static double eval_all(px_problem *self, px_env *env, const double *x, double *g
     return f < 0 && isfinite(f) ? 0 : f; /* only rounding takes it below */
 }
 
+static void product(px_problem *self, int side, const double *x, double *g)
+{
+    const px_factored *form = self->factored;
+    size_t count = form->rows[side] * form->rank;
+    double *out = side ? g + self->n - count : g;
+    memset(out, 0, count * sizeof *out);
+    px_stored_multiply_side(((sparse_fit *)self)->entries, side, x, g);
+    cblas_dscal((int)count, -1, out, 1);
+}
+
 static double eval_observed(px_problem *self, px_env *env, const double *x, double *g)
 {
     (void)env;
@@ -60,6 +73,7 @@ px_factors *px_sparse_fit_new(px_env *env, const px_matrix *a, size_t rank)
 {
     sparse_fit *p = (sparse_fit *)px_observed_fit_new(env, a, rank);
     p->factors.base.eval = eval_all;
+    px_offer_factors(env, &p->factors, ENTRY_COST * (double)px_sparse_count(a->sparse), product);
     p->grams = px_doubles(env, 2 * rank * rank);
     p->spare_g = px_alloc_raw(env, p->factors.base.n, sizeof *p->spare_g);
     long double squares = 0;

@@ -58,11 +58,14 @@ typedef struct {
     const double *x;
     double *g, scale;
     bool fit;
+    bool skipped[2]; /* the sides of g that stay as they are */
 } pass;
 
 static void pad_factors(px_stored *s, const pass *task, int part)
 {
     for (const side *own = s->sides; own < s->sides + 2; own++) {
+        if (task->skipped[own == s->sides]) /* only the other side gathers these rows */
+            continue;
         size_t end = px_part_start(own->rows, part + 1, s->parts, 1);
         for (size_t i = px_part_start(own->rows, part, s->parts, 1); i < end; i++)
             memcpy(own->padded + i * s->stride, task->x + own->at + i * s->rank,
@@ -77,7 +80,7 @@ static void along_rows(px_stored *s, const pass *task, int part)
     if (task->fit)
         s->squares[part] =
             s->kernels->misfit(&job, s->values + first, task->scale, s->weights + first);
-    else
+    else if (!task->skipped[0])
         s->kernels->combine(&job, s->values + first, NULL);
 }
 
@@ -92,7 +95,7 @@ static void run_pass(px_stored *s, const pass *task)
 {
     static void (*const stages[])(px_stored *, const pass *, int) = {pad_factors, along_rows,
                                                                      along_columns};
-    int count = task->g ? 3 : 2;
+    int count = task->g && !task->skipped[1] ? 3 : 2;
     if (s->threads == 1) {
         for (int stage = 0; stage < count; stage++)
             stages[stage](s, task, 0);
@@ -118,6 +121,11 @@ double px_stored_misfit(px_stored *s, const double *x, double scale, double *g)
 void px_stored_multiply(px_stored *s, const double *x, double *g)
 {
     run_pass(s, &(pass){.x = x, .g = g});
+}
+
+void px_stored_multiply_side(px_stored *s, int which, const double *x, double *g)
+{
+    run_pass(s, &(pass){.x = x, .g = g, .skipped = {which != 0, which != 1}});
 }
 
 /* Where a part begins, among ranges of rows that cost about the same. */

@@ -17,5 +17,7 @@ double px_stored_misfit(px_stored *s, const double *x, double scale, double *g);
 
 /* Adds S V and S' U to g. */
 void px_stored_multiply(px_stored *s, const double *x, double *g);
+/* Only the first of those (side 0), or the second. */
+void px_stored_multiply_side(px_stored *s, int which, const double *x, double *g);
 
 #endif
