@@ -6,6 +6,7 @@
 enum {
     TILE = PX_PAIR_TILE,
     VECTORS = TILE / PX_LANES,
+    AHEAD = 8 * TILE, /* floats between those in use and those being fetched */
 };
 
 typedef float narrow __attribute__((vector_size(4 * PX_LANES)));
@@ -19,6 +20,16 @@ PX_INLINE px_vec widen(const float *from)
 #else
     return (px_vec){from[0], from[1]};
 #endif
+}
+
+/*
+ * The processor's own prefetching loses the stream, since s and y are read side by side. This asks
+ * for the stream at the pace of a loop over both, whose v-th turn it is.
+ */
+PX_INLINE void fetch_ahead(const float *s, size_t v)
+{
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): it may run past the end of its array */
+    __builtin_prefetch((const char *)((uintptr_t)s + (AHEAD + 2 * v * PX_LANES) * sizeof *s));
 }
 
 /* The s of a slot in the tile that starts at coordinate `first`. Its y is TILE further on. */
@@ -70,6 +81,7 @@ PX_INLINE void multiply_tile(const px_pairs *pairs, const float *s, const four *
     for (int slot = 0; slot < pairs->count; slot++, s += (size_t)2 * TILE) {
         four sum = sums[slot];
         for (size_t v = 0; v < vectors; v++) {
+            fetch_ahead(s, v);
             px_vec s_v = widen(s + v * PX_LANES), y_v = widen(s + TILE + v * PX_LANES);
             sum = (four){px_fma(s_v, with[v].q, sum.q), px_fma(y_v, with[v].wq, sum.wq),
                          px_fma(s_v, with[v].z, sum.z), px_fma(y_v, with[v].wz, sum.wz)};
@@ -123,6 +135,7 @@ static void blend(const px_pairs *pairs, const px_pair_blend *b, const double *w
             const float *s = slot_at(pairs, first, slot);
             px_vec on_s = px_splat(b->s[slot]), on_y = px_splat(b->y[slot]);
             for (size_t v = 0; v < vectors; v++) {
+                fetch_ahead(s, v);
                 of_s[v] = px_fma(on_s, widen(s + v * PX_LANES), of_s[v]);
                 of_y[v] = px_fma(on_y, widen(s + TILE + v * PX_LANES), of_y[v]);
             }
