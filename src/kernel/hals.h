@@ -20,8 +20,9 @@ typedef struct {
     const double *gram;    /* G */
     const double *inverse; /* of its diagonal; 0 for a column that is to stay */
     double *x, *g;         /* the factor and its gradient, which both move */
-    double *solved;        /* where the last passes ended, to be replaced by where these do */
-    double momentum;       /* x goes past their end by this share of the change in `solved` */
+    double *earlier;       /* the last point that had no momentum in it; the update renews it */
+    double momentum;       /* the share of the change since then that is added */
+    bool before;           /* it is added to x before the passes, and not to their end */
     double enough;         /* a pass that gains only this share of the first one's is the last */
     int passes;            /* at most */
     double *scratch;
@@ -29,7 +30,7 @@ typedef struct {
 
 typedef struct {
     double rise;        /* of f */
-    double solved_rise; /* up to the end of the passes */
+    double solved_rise; /* over the passes alone */
     double squares;     /* of the move */
 } px_hals_sums;
 

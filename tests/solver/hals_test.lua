@@ -80,6 +80,14 @@ t.test("an exact fit takes few sweeps, and goes beyond the digits of the Gram fo
     t.equal(solver.hals(p, { tol = 0 }).status, "stalled")
 end)
 
+t.test("the momentum gets through the narrow valley of a positive product", function()
+    local rng = random(1)
+    local p = problem.nmf(rng:uniform(100, 8) * rng:uniform(8, 80), { rank = 8 })
+    local r = solver.hals(p)
+    t.equal(r.status, "converged")
+    t.at_most(r.evaluations, solver.prox_lbfgs(p).evaluations)
+end)
+
 t.test("neither the units of A nor those of the start matter", function()
     local A = exact + 0.1 * random(7):normal(120, 90)
     local best = solve(problem.nmf(A, { rank = 6 }), { method = "prox_lbfgs" }).objective

@@ -17,7 +17,7 @@ _Static_assert((int)TILE <= (int)PX_HALS_TILE, "the scratch space holds a tile")
 
 /* Each is rank x TILE. */
 typedef struct {
-    double *x, *g, *d, *solved;
+    double *x, *g, *d, *earlier;
 } panels;
 
 static void read_panel(double *panel, const double *from, size_t rows, size_t rank)
@@ -93,17 +93,35 @@ static double pass(const px_hals_job *job, panels p)
     return px_lane_sum(rise);
 }
 
+static double momentum_of(const px_hals_job *job, size_t k)
+{
+    return job->inverse[k] > 0 ? job->momentum : 0;
+}
+
+/* Sets the move from which the passes start. */
+static void begin(const px_hals_job *job, panels p)
+{
+    for (size_t k = 0; k < job->rank; k++) {
+        double momentum = job->before ? momentum_of(job, k) : 0;
+        PX_EACH (v, VECTORS) {
+            size_t at = k * TILE + v * PX_LANES;
+            px_vec x = px_load(p.x + at);
+            px_store(p.d + at, px_max(-x, momentum * (x - px_load(p.earlier + at))));
+        }
+    }
+}
+
 /* Leaves the new point in p.x, and the move to it in p.d. Returns the move's square. */
 static double extrapolate(const px_hals_job *job, panels p)
 {
     px_vec squares = {0};
     for (size_t k = 0; k < job->rank; k++) {
-        double momentum = job->inverse[k] > 0 ? job->momentum : 0;
+        double momentum = job->before ? 0 : momentum_of(job, k);
         PX_EACH (v, VECTORS) {
             size_t at = k * TILE + v * PX_LANES;
             px_vec x = px_load(p.x + at), end = x + px_load(p.d + at);
-            px_vec far = px_max(px_splat(0), end + momentum * (end - px_load(p.solved + at)));
-            px_store(p.solved + at, end);
+            px_vec far = px_max(px_splat(0), end + momentum * (end - px_load(p.earlier + at)));
+            px_store(p.earlier + at, job->before ? x : end);
             px_store(p.x + at, far);
             px_store(p.d + at, far - x);
             squares += (far - x) * (far - x);
@@ -130,7 +148,6 @@ static double follow(const px_hals_job *job, panels p)
 
 static double descend(const px_hals_job *job, panels p)
 {
-    memset(p.d, 0, job->rank * TILE * sizeof *p.d);
     double first = pass(job, p), last = first, rise = first;
     for (int done = 1; done < job->passes && last < job->enough * first; done++) {
         last = pass(job, p);
@@ -149,13 +166,14 @@ static px_hals_sums update(const px_hals_job *job)
         size_t rows = px_min_size(TILE, job->rows - first), at = first * rank;
         read_panel(p.x, job->x + at, rows, rank);
         read_panel(p.g, job->g + at, rows, rank);
-        read_panel(p.solved, job->solved + at, rows, rank);
+        read_panel(p.earlier, job->earlier + at, rows, rank);
+        begin(job, p);
         sums.solved_rise += descend(job, p);
         sums.squares += extrapolate(job, p);
         sums.rise += follow(job, p);
         write_panel(p.x, job->x + at, rows, rank);
         write_panel(p.g, job->g + at, rows, rank);
-        write_panel(p.solved, job->solved + at, rows, rank);
+        write_panel(p.earlier, job->earlier + at, rows, rank);
     }
     return sums;
 }

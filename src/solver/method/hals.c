@@ -5,6 +5,10 @@
  * its own gradient, so two products with A leave the whole gradient at the new point. f is
  * quadratic in each factor, and is carried along by its exact differences. Where either has too few
  * digits left, and before a run may end, the problem evaluates the point itself.
+ *
+ * Each sweep starts from an extrapolation of both factors. V's is made at the end of the sweep
+ * before, since the product with A needs it. V must not see U's: that would apply the momentum
+ * twice, which is unstable above 1/2 and so cannot suit an ill-conditioned problem.
  */
 #include <stdlib.h>
 
@@ -15,12 +19,12 @@
 #include "solver/driver.h"
 
 /*
- * The momentum is 1 - 1/span, as in Nesterov's method, but the span grows at a quarter of his pace.
+ * The momentum is 1 - 1/span, as in Nesterov's method, but the span grows at half his pace.
  * A sweep that loses halves it, and the next one goes without.
  */
-static const double FIRST_SPAN = 2, SPAN_GROWTH = 0.08;
+static const double FIRST_SPAN = 2, SPAN_GROWTH = 0.15;
 /* More passes may cost this share of a product, and end once they gain little beside the first. */
-static const double PASS_SHARE = 0.5, ENOUGH = 0.01;
+static const double PASS_SHARE = 0.5, ENOUGH = 0.003;
 static const double LEAST_PASSES = 6, MOST_PASSES = 20;
 /* f is evaluated once its rounding may have reached either share: of itself, or of |A|^2. */
 static const double VALUE_ERROR = 1e-3, DATA_ERROR = 1e-13;
@@ -49,7 +53,7 @@ typedef struct {
     size_t rank;
     side sides[2];
     px_point at, old;
-    double *solved;  /* the factors before their extrapolation */
+    double *earlier; /* as kernel/hals.h has it */
     double *inverse; /* of the diagonal of a Gram matrix */
     double *scratch; /* for the kernel, or a vector */
     double span;
@@ -112,7 +116,7 @@ static void scale_column(hals *s, const side *own, size_t k, double by)
 {
     int rows = (int)own->rows, rank = (int)s->rank;
     cblas_dscal(rows, by, s->at.x + own->at + k, rank);
-    cblas_dscal(rows, by, s->solved + own->at + k, rank);
+    cblas_dscal(rows, by, s->earlier + own->at + k, rank);
     cblas_dscal(rows, 1 / by, s->at.g + own->at + k, rank);
     cblas_dscal(rank, by, own->gram + k, rank);
     cblas_dscal(rank, by, own->gram + k * s->rank, 1);
@@ -164,7 +168,7 @@ static px_hals_sums update_part(const hals *s, const side *own, px_hals_job job,
     job.rows = px_part_start(own->rows, part + 1, own->parts, PX_HALS_TILE) - first;
     job.x = s->at.x + at;
     job.g = s->at.g + at;
-    job.solved = s->solved + at;
+    job.earlier = s->earlier + at;
     job.scratch = s->scratch + (size_t)part * PX_HALS_PANELS * PX_HALS_TILE * s->rank;
     return PX_KERNELS(px_hals_rows)->update(&job);
 }
@@ -185,6 +189,7 @@ static px_hals_sums move_factor(hals *s, int which)
                        .gram = gram,
                        .inverse = s->inverse,
                        .momentum = momentum(s),
+                       .before = which == 0,
                        .enough = ENOUGH,
                        .passes = own->passes};
     px_hals_sums sums[PX_MAX_THREADS], total = {0};
@@ -314,7 +319,7 @@ static void *init(px_run *run, const px_args *args)
     s->inverse = px_doubles(run->env, s->rank);
     px_keep_point(run, "at", &s->at);
     px_point_init(run, &s->old, "old");
-    px_vector_init(run, &s->solved, "solved");
+    px_vector_init(run, &s->earlier, "earlier");
     px_keep_number(run, "span", &s->span);
     px_keep_number(run, "overshoot", &s->overshoot);
     px_keep_number(run, "drift", &s->drift);
@@ -327,10 +332,9 @@ static void *init(px_run *run, const px_args *args)
 const px_method px_hals = {
     .declaration =
         {"hals", "Alternating least squares by columns: the fastest method for NMF.",
-         "An iteration minimises over each column of U in turn, several times over, and "
-         "goes on past the\nresult by a share of its last change, trace.momentum. Then it "
-         "does the same for V. That takes\ntwo products with A, and counts as one "
-         "evaluation. It takes no step size, so step0 has no effect."},
+         "An iteration minimises over each column of U in turn, several times over, and then does the same\n"
+         "for V. It starts further on by a share of the last change, trace.momentum. That takes two\n"
+         "products with A, and counts as one evaluation. There is no step size, so step0 has no effect."},
     .needs = {"plain_nmf"},
     .scaled = true,
     .stepless = true,
