@@ -21,6 +21,8 @@ local FIELDS = {
     { name = "label", type = "string" },
     { name = "path", type = "matrix" },
     { name = "average", type = "vector" },
+    { name = "dual", type = "vector" },
+    { name = "violation", type = "real" },
 }
 
 ---The entries of a result's file.

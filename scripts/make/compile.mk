@@ -14,14 +14,17 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prot
 WARNINGS += $(if $(findstring clang,$(shell $(CC) --version 2>/dev/null)),-Wno-pass-failed)
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address -fsanitize=undefined -fsanitize=float-cast-overflow \
     -fno-sanitize-recover=all -fno-omit-frame-pointer)
+# Before version 7, SuiteSparse has no files for pkg-config.
+SPARSE_FLAGS := $(or $(call pkg,--cflags AMD LDL),-I/usr/include/suitesparse)
+SPARSE_LIBS := $(or $(call pkg,--libs AMD LDL),-lamd -lldl)
 PX_CPPFLAGS := -Isrc -D_GNU_SOURCE -DPX_VERSION='"$(VERSION)"' \
-    $(patsubst -I%,-isystem %,$(call pkg,--cflags $(LUA_PACKAGE) $(PACKAGES)))
+    $(patsubst -I%,-isystem %,$(call pkg,--cflags $(LUA_PACKAGE) $(PACKAGES)) $(SPARSE_FLAGS))
 # Without contraction, the only fused multiply-adds are those that the kernels ask for.
 PX_CFLAGS := -std=c11 -fopenmp -fPIC -fvisibility=hidden -ffp-contract=off -fno-math-errno \
     $(WARNINGS) $(SANITIZERS)
 COMPILE = $(CC) $(PX_CPPFLAGS) $(CPPFLAGS) $(PX_CFLAGS) $(CFLAGS)
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
-CORE_LIBS := $(call pkg,--libs $(PACKAGES)) -lm -ldl
+CORE_LIBS := $(call pkg,--libs $(PACKAGES)) $(SPARSE_LIBS) -lm -ldl
 LUA_LIBS := $(call pkg,--libs $(LUA_PACKAGE))
 
 ISAS := baseline $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)

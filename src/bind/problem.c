@@ -206,6 +206,17 @@ static int reweighted(lua_State *L)
     return 1;
 }
 
+/* zero(who, n): a handle of f = 0 */
+static int zero(lua_State *L)
+{
+    lua_Integer n = luaL_checkinteger(L, 2);
+    luaL_argcheck(L, n > 0, 2, "must be positive");
+    px_lua_env e;
+    px_env *env = px_lua_env_new(&e, L, luaL_checkstring(L, 1));
+    px_lua_push_handle(&e, PX_LUA_PROBLEM, px_problem_zero(env, (size_t)n));
+    return 1;
+}
+
 /* rescaled(handle, who, sizes): a handle of f(sizes * z), entry by entry, as a function of z */
 static int rescaled(lua_State *L)
 {
@@ -260,7 +271,7 @@ int px_open_problem(lua_State *L)
         {"query", query},
         {"sum", sum},
         {"reweighted", reweighted},
-        {"rescaled", rescaled},
+        {"rescaled", rescaled}, {"zero", zero},
         {"subproblem", subproblem},
         {"diagonal", diagonal},
         {0},

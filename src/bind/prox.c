@@ -224,6 +224,13 @@ static int is_indicator(lua_State *L)
     return 1;
 }
 
+static int is_separable(lua_State *L)
+{
+    const px_prox *h = px_lua_check_handle(L, 1, PX_LUA_PROX);
+    lua_pushboolean(L, h->separable != NULL);
+    return 1;
+}
+
 int px_open_prox(lua_State *L)
 {
     static const luaL_Reg functions[] = {
@@ -236,6 +243,7 @@ int px_open_prox(lua_State *L)
         {"scripted", scripted},
         {"derivative", derivative},
         {"is_indicator", is_indicator},
+        {"is_separable", is_separable},
         {0},
     };
     luaL_newlib(L, functions);

@@ -7,6 +7,7 @@
 #include "bind/modules.h"
 #include "ranks/ranks.h"
 #include "solver/driver.h"
+#include "solver/split/explicit.h"
 
 static const char RUN[] = "proxlua.run";
 
@@ -28,15 +29,46 @@ static void *field_handle(lua_State *L, int table, const char *name, const char 
     return handle;
 }
 
-/* From a table of handles, {f = ..., h = ...}, which must outlive the model. */
-static px_model check_model(lua_State *L, int index)
+static px_split_term check_term(lua_State *L, int index, size_t cols)
 {
     luaL_checktype(L, index, LUA_TTABLE);
+    px_split_term term = {field_handle(L, index, "g", PX_LUA_PROX),
+                          field_handle(L, index, "map", PX_LUA_OPERATOR)};
+    term.nonlinear = lua_getfield(L, index, "nonlinear") != LUA_TNIL;
+    lua_pop(L, 1);
+    if (!term.g || term.g->n != (term.map ? term.map->rows : cols) ||
+        (term.map && term.map->cols != cols))
+        luaL_error(L, "a term is built for another length");
+    return term;
+}
+
+/* From a table of handles, {f = ..., h = ..., {g = ..., map = ...}, ...}, which `e` then keeps. */
+static px_model check_model(px_lua_env *e, int index)
+{
+    lua_State *L = e->L;
+    luaL_checktype(L, index, LUA_TTABLE);
+    px_lua_keep(e, index);
+    size_t count = lua_rawlen(L, index);
+    px_split_term *terms = px_alloc(&e->env, count + 1, sizeof *terms);
     px_model model = {field_handle(L, index, "f", PX_LUA_PROBLEM),
-                      field_handle(L, index, "h", PX_LUA_PROX)};
-    if (!model.f || (model.h && model.h->n != model.f->n - model.f->unpenalised))
+                      field_handle(L, index, "h", PX_LUA_PROX), terms, count};
+    size_t penalised = model.f ? model.f->n - model.f->unpenalised : 0;
+    if (!model.f || (model.h && model.h->n != penalised))
         luaL_argerror(L, index, "f is missing, or h is built for another length");
+    for (size_t k = 0; k < count; k++) {
+        lua_rawgeti(L, index, (lua_Integer)k + 1);
+        terms[k] = check_term(L, lua_gettop(L), penalised);
+        lua_pop(L, 1);
+    }
     return model;
+}
+
+static const px_method *method_named(const px_args *args, const char *option)
+{
+    for (int i = 0; px_methods[i]; i++)
+        if (px_arg_is(args, option, px_methods[i]->declaration.name))
+            return px_methods[i];
+    return NULL;
 }
 
 /* start(who, model, x0, args), with the method as its upvalue */
@@ -44,12 +76,12 @@ static int start(lua_State *L)
 {
     const px_method *method = lua_touserdata(L, lua_upvalueindex(1));
     const char *who = luaL_checkstring(L, 1);
-    px_model model = check_model(L, 2);
-    const px_problem *f = model.f;
-    const double *x0 = px_lua_check_entries(L, 3, who, "x0", f->n);
     px_lua_env e;
     px_env *env = px_lua_env_new(&e, L, who);
-    px_lua_keep(&e, 2);
+    px_model model = check_model(&e, 2);
+    const px_problem *f = model.f;
+    const double *x0 = px_lua_check_entries(L, 3, who, "x0", f->n);
+    px_lua_keep(&e, 4); /* a method may read its options later on */
     px_args args = px_lua_read_args(&e, 4);
     const px_array *sizes = px_arg_array(&args, "run.scale");
     luaL_argcheck(L, !sizes || px_array_size(sizes) == f->n, 4, "sizes for another length");
@@ -60,6 +92,7 @@ static int start(lua_State *L)
         .max_evals = limit(&args, "max_evals"),
         .max_time = limit(&args, "max_time"),
         .scale = sizes || px_arg_number(&args, "run.scale") != 0,
+        .inner = method_named(&args, "inner"),
         .sizes = sizes ? sizes->data : NULL,
         .default_start = px_arg_number(&args, "run.default_start") != 0,
     };
@@ -311,10 +344,22 @@ static int restore(lua_State *L)
 /* traits(model): for each need that a method can have, whether it is met */
 static int traits(lua_State *L)
 {
-    px_model model = check_model(L, 1);
+    px_lua_env e;
+    px_lua_env_new(&e, L, "solve");
+    px_model model = check_model(&e, 1);
     lua_newtable(L);
     for (const px_need *need = px_needs; need->name; need++)
         px_lua_set_boolean(L, need->name, need->is_met(&model));
+    return 1;
+}
+
+/* newton_pays(model), for one that alm_newton accepts */
+static int newton_pays(lua_State *L)
+{
+    px_lua_env e;
+    px_env *env = px_lua_env_new(&e, L, "solve");
+    px_model model = check_model(&e, 1);
+    lua_pushboolean(L, px_newton_pays(env, &model));
     return 1;
 }
 
@@ -334,6 +379,7 @@ static void push_needs(lua_State *L)
 static void push_method(lua_State *L, const px_method *method)
 {
     px_lua_push_declaration(L, &method->declaration);
+    px_lua_set_boolean(L, "splits", method->criterion != NULL);
     px_lua_set_boolean(L, "scaled", method->scaled);
     px_lua_set_boolean(L, "reconstructed", method->reconstructed);
     lua_newtable(L);
@@ -363,7 +409,7 @@ int px_open_solver(lua_State *L)
         {"restore", restore},
         {"traits", traits},
         {"sketch", sketch},
-        {"evidence", evidence},
+        {"evidence", evidence}, {"newton_pays", newton_pays},
         {0},
     };
     luaL_newlib(L, functions);

@@ -104,10 +104,15 @@ struct px_problem {
     void (*moments)(px_problem *self, px_env *env, px_moments *out);
     /* Units: moves x, a copy of the default start, if the size of the data calls for another. */
     void (*suit_start)(px_problem *self, double *x);
+    /* For a quadratic f: its Hessian, in new blocks, with both halves stored. */
+    px_sparse (*hessian)(px_problem *self, px_env *env);
 };
 
 /* The answer to a query, which is absent where the problem has no such query. */
 px_value px_problem_ask(px_problem *p, px_env *env, const char *name, const px_args *args);
+
+/* f = 0, in n variables. */
+px_problem *px_problem_zero(px_env *env, size_t n);
 
 /* With new vectors, which stay zero where the problem has no moments. */
 px_moments px_problem_moments(px_problem *p, px_env *env);

@@ -17,8 +17,10 @@ typedef struct {
     px_problem base;
     const double *dense;
     const px_design *sparse;
+    px_sparse entries; /* of that, for a factorisation */
     const double *linear, *diagonal;
     double *product;
+    double constant;
 } quadratic;
 
 static void multiply(const void *context, const double *x, double *out)
@@ -39,6 +41,7 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     const quadratic *p = (quadratic *)self;
     multiply(p, x, p->product);
     px_running_sum f = {0};
+    px_running_add(&f, p->constant);
     for (size_t j = 0; j < self->n; j++) {
         px_running_add(&f, x[j] * (p->product[j] / 2 + p->linear[j]));
         if (g)
@@ -60,6 +63,20 @@ static void moments(px_problem *self, px_env *env, px_moments *out)
     (void)env;
     for (size_t j = 0; !self->nonconvex && j < self->n; j++)
         out->spread[j] = fabs(((quadratic *)self)->diagonal[j]);
+}
+
+static px_sparse hessian(px_problem *self, px_env *env)
+{
+    const quadratic *p = (quadratic *)self;
+    if (p->sparse)
+        return px_sparse_copy(env, &p->entries);
+    px_array whole = px_matrix_new(env, self->n, self->n);
+    for (size_t i = 0; i < self->n; i++)
+        for (size_t j = 0; j <= i; j++)
+            whole.data[i * self->n + j] = whole.data[j * self->n + i] = p->dense[i * self->n + j];
+    px_sparse entries = px_sparse_from_dense(env, &whole);
+    px_release(env, whole.data);
+    return entries;
 }
 
 static double top_eigenvalue(px_env *env, const quadratic *p, double sign, int most_products)
@@ -89,7 +106,7 @@ static const double *dense_symmetric_part(px_env *env, const px_array *q, double
     return part;
 }
 
-static const px_design *sparse_symmetric_part(px_env *env, const px_sparse *q, double *diagonal_out)
+static px_sparse sparse_symmetric_part(px_env *env, const px_sparse *q, double *diagonal_out)
 {
     size_t count = px_sparse_count(q);
     int32_t *ends = px_alloc_raw(env, 3 * count, sizeof *ends); /* rows, columns, and rows again */
@@ -104,12 +121,9 @@ static const px_design *sparse_symmetric_part(px_env *env, const px_sparse *q, d
     }
     px_triplets both = {q->rows, q->cols, 2 * count, ends, ends + count, halves};
     px_sparse part = px_sparse_from_triplets(env, &both);
-    const px_design *d = px_design_new(env, "Q", &(px_matrix){q->rows, q->cols, .sparse = &part});
     px_release(env, ends);
     px_release(env, halves);
-    px_release(env, part.index);
-    px_release(env, part.value);
-    return d;
+    return part;
 }
 
 /* The margin is for the rounding in a Q that is meant to be singular. */
@@ -139,13 +153,17 @@ static px_problem *create(px_env *env, const px_args *args)
     quadratic *p = px_alloc(env, 1, sizeof *p);
     *p = (quadratic){
         .base =
-            {.eval = eval, .n = n, .queries = queries, .diagonal = diagonal, .moments = moments},
+            {.eval = eval, .n = n, .queries = queries, .diagonal = diagonal, .moments = moments, .hessian = hessian},
         .dense = q.dense ? dense_symmetric_part(env, q.dense, entries) : NULL,
-        .sparse = q.sparse ? sparse_symmetric_part(env, q.sparse, entries) : NULL,
         .linear = linear ? px_duplicate(env, linear->data, n, sizeof(double)) : px_doubles(env, n),
         .diagonal = entries,
         .product = px_doubles(env, n),
+        .constant = px_arg_number(args, "constant"),
     };
+    if (q.sparse) {
+        p->entries = sparse_symmetric_part(env, q.sparse, entries);
+        p->sparse = px_design_new(env, "Q", &(px_matrix){n, n, .sparse = &p->entries});
+    }
     p->base.nonconvex = has_negative_curvature(env, p);
     return &p->base;
 }
@@ -153,6 +171,11 @@ static px_problem *create(px_env *env, const px_args *args)
 static const px_option arguments[] = {
     {"Q", "data", PX_REQUIRED, NULL, "a square matrix"},
     {"q", "vector", NULL, NULL, "the linear term; zeros by default"},
+    {0},
+};
+
+static const px_option options[] = {
+    {"constant", "number", "0", "(-inf, inf)", "added to f"},
     {0},
 };
 
@@ -166,6 +189,7 @@ const px_problem_kind px_quadratic_kind = {
             .example = "p = problem.quadratic({{2, 1}, {1, 2}}, {-3, 1}, {h = prox.nonneg()})\n"
                        "print(solve(p).x)",
             .arguments = arguments,
+            .options = options,
         },
     .create = create,
 };

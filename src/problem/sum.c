@@ -4,6 +4,7 @@
 
 #include "array/entrywise.h"
 #include "base/system.h"
+#include "operator/operator.h"
 
 /* Evaluation recurses through sums of sums, and must not run out of stack. */
 enum {
@@ -102,6 +103,20 @@ static void moments(px_problem *self, px_env *env, px_moments *out)
     }
 }
 
+static px_sparse hessian(px_problem *self, px_env *env)
+{
+    const sum *p = (sum *)self;
+    px_operator *total = NULL;
+    for (size_t k = 0; k < p->count; k++) {
+        px_sparse own = p->terms[k].problem->hessian(p->terms[k].problem, env);
+        px_operator *part = px_operator_from_matrix(env, &(px_matrix){self->n, self->n, .sparse = &own});
+        part = px_operator_multiple(env, p->terms[k].weight, part);
+        total = total ? px_operator_sum(env, total, part) : part;
+        px_sparse_release(env, &own);
+    }
+    return total ? total->entries(total, env) : px_sparse_new(env, self->n, self->n, 0);
+}
+
 static void suit_start(px_problem *self, double *x)
 {
     px_problem *only = ((sum *)self)->terms->problem;
@@ -118,6 +133,7 @@ static void forward_interfaces(sum *p, px_weighted term, bool first)
     IF_EVERY_TERM_HAS(subproblem);
     IF_EVERY_TERM_HAS(reweighted);
     IF_EVERY_TERM_HAS(diagonal);
+    IF_EVERY_TERM_HAS(hessian);
     /* Terms with different intercepts would number the coordinates of a subproblem differently. */
     if (part->unpenalised != p->terms->problem->unpenalised)
         p->base.subproblem = NULL;

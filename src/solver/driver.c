@@ -8,7 +8,7 @@ const char *px_status_name(px_status status)
 {
     static const char *const names[] = {"running",  "converged", "max_iter",  "max_evals",
                                         "max_time", "stalled",   "nonfinite", "interrupted",
-                                        "stopped",  "stuck"};
+                                        "stopped",  "stuck", "infeasible", "unbounded"};
     return names[status];
 }
 
@@ -50,6 +50,8 @@ px_driver *px_driver_new(px_env *env, const px_method *method, const px_args *ar
     *run = (px_run){.env = env, .host = settings->host ? settings->host : env, .driver = d};
     run->method = method;
     run->model = *model;
+    run->inner_method = settings->inner;
+    run->inner_scale = settings->scale;
     run->step0_given = settings->step0 > 0;
     run->step0 = fmin(settings->step0, PX_MAX_STEP);
     d->settings = *settings;

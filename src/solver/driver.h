@@ -18,6 +18,7 @@ typedef struct {
     bool scale;
     const double *sizes; /* with `scale`: the user's typical sizes, or NULL to have them found */
     bool default_start;  /* the user has not chosen x0 */
+    const px_method *inner; /* for a method that is run around another */
     px_env *host;        /* for calls of f and h, if that is not the env that the run lives in */
 } px_settings;
 
@@ -53,7 +54,7 @@ struct px_driver {
     px_run run;
     px_settings settings;
     const px_criterion *criterion;
-    void *state; /* the method's */
+    void *state, *criterion_state; /* the method's, and the criterion's */
     px_trace trace;
     px_sketch sketch;
 
@@ -70,7 +71,7 @@ struct px_driver {
         bool idle;         /* F all but ignores some variable there, as it would on a plateau */
     } best;
     const double *latest; /* x of the last entry, until the next step */
-    double latest_certificate;
+    px_measures latest_measures;
 
     /* Of the criterion px_stationarity. */
     px_tolerance tolerance;

@@ -51,7 +51,9 @@ px_inner_state px_inner_step(px_run *run, px_inner *inner)
         .status = d->run.status == PX_STUCK ? PX_STALLED : d->run.status,
         .best = d->best.x,
         .latest = d->trace.length > entries ? d->latest : NULL,
-        .certificate = d->latest_certificate,
+        .certificate = d->latest_measures.certificate,
+        .residual = d->latest_measures.residual,
+        .best_certificate = d->best.certificate,
         .step = row ? row[PX_STEP] : d->run.step0,
         .reach = d->tolerance.reach,
     };

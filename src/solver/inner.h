@@ -33,7 +33,8 @@ typedef struct {
     px_status status;     /* PX_RUNNING while it goes on */
     const double *best;   /* the answer so far */
     const double *latest; /* the iterate that the last step has reported, or NULL */
-    double certificate;   /* of that iterate */
+    double certificate, residual;   /* of that iterate */
+    double best_certificate;
     double step;          /* the last step size */
     double reach;         /* the inverse of the least curvature met of late */
 } px_inner_state;

@@ -23,6 +23,8 @@ typedef enum {
     PX_INTERRUPTED,
     PX_STOPPED,
     PX_STUCK, /* what the driver makes of PX_STALLED, where rounding is not the cause */
+    PX_INFEASIBLE,
+    PX_UNBOUNDED,
 } px_status;
 
 /* x with the gradient and both values there. f includes the smooth part of a nonconvex h. */
@@ -42,6 +44,8 @@ typedef struct {
     px_driver *driver;
     const px_method *method;
     px_model model; /* as the user has stated it */
+    const px_method *inner_method; /* for a method that is run around another, with its `scale` */
+    bool inner_scale;
 
     /* f and h in the method's variables, which differ from the user's under the option `scale`. */
     px_problem *f;
@@ -206,6 +210,10 @@ void px_keep_point(px_run *run, const char *name, px_point *point);
 /* A new kept vector of zeros, of any length. The second also puts it in the result by that name. */
 double *px_state_vector(px_run *run, const char *name, size_t length);
 double *px_answer_vector(px_run *run, const char *name, size_t length);
+/* px_keep_vector for any length. */
+void px_keep_swapped(px_run *run, const char *name, double **vector, size_t length);
+/* A name such as "penalty.2", which lasts as long as the run. */
+const char *px_numbered(px_run *run, const char *name, size_t number);
 /* A number that the checkpoints of release 0.1.0 lack. It is 0 in a run that goes on from one. */
 void px_keep_optional(px_run *run, const char *name, double *number);
 

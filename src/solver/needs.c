@@ -6,20 +6,58 @@ static bool is_smooth(const px_model *model)
     return !model->h;
 }
 
-static bool is_convex(const px_model *model)
+bool px_model_is_linear(const px_model *model)
 {
-    return !model->f->nonconvex && !(model->h && model->h->smooth);
+    for (size_t k = 0; k < model->term_count; k++)
+        if (model->terms[k].nonlinear)
+            return false;
+    return true;
+}
+
+static bool is_convex_term(const px_prox *h)
+{
+    return !h || !h->smooth;
+}
+
+bool px_model_is_convex(const px_model *model)
+{
+    for (size_t k = 0; k < model->term_count; k++)
+        if (!is_convex_term(model->terms[k].g))
+            return false;
+    return !model->f->nonconvex && is_convex_term(model->h) && px_model_is_linear(model);
+}
+
+static bool is_split(const px_model *model)
+{
+    return model->term_count > 0;
+}
+
+static bool is_one_sum(const px_model *model)
+{
+    return model->term_count == 1 && !model->terms->map;
+}
+
+static bool is_explicit(const px_model *model)
+{
+    for (const px_split_term *t = model->terms; t < model->terms + model->term_count; t++)
+        if (!t->g->derivative || (t->map && !t->map->entries))
+            return false;
+    return !model->h || model->h->derivative;
 }
 
 static bool is_l1_model(const px_model *model)
 {
     const px_separable *form = model->h && !model->h->smooth ? model->h->separable : NULL;
-    return model->f->subproblem && model->f->diagonal && form && (form->l1 > 0 || form->l1s);
+    return !is_split(model) && model->f->subproblem && model->f->diagonal && form && (form->l1 > 0 || form->l1s);
 }
 
 const px_need px_needs[] = {
     {"smooth", "h = 0", is_smooth},
-    {"convex", "a convex problem", is_convex},
+    {"convex", "a convex problem", px_model_is_convex},
     {"l1_model", "a linear model with an l1 term", is_l1_model},
+    {"split", "a term without an exact prox, such as g:of(L)", is_split},
+    {"one_sum", "a sum of two terms that has no exact prox", is_one_sum},
+    {"linear", "terms whose inner maps are linear", px_model_is_linear},
+    {"explicit", "sparse matrices, and terms that act entry by entry", is_explicit},
     {0},
 };

@@ -26,7 +26,14 @@
     ROW(pf_apd) \
     ROW(nascar) \
     ROW(prox_lbfgs) \
-    ROW(working_set)
+    ROW(working_set) \
+    ROW(alm) \
+    ROW(alm_newton) \
+    ROW(admm) \
+    ROW(pdhg) \
+    ROW(adapdm) \
+    ROW(davis_yin) \
+    ROW(douglas_rachford)
 /* clang-format on */
 
 #define DECLARE(name) extern const px_method px_##name;

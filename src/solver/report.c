@@ -91,7 +91,7 @@ void px_report(px_run *run, const px_point *at, double step, px_measures measure
         now.inner.residual = fmin(now.inner.residual, now.inner.certificate);
     }
     d->latest = px_driver_is_scaled(d) ? d->shown_x : at->x;
-    d->latest_certificate = now.shown.certificate;
+    d->latest_measures = now.shown;
     if (certified || is_start || is_best(d, objective, now.inner.residual, noise + run->noise))
         set_best(d, d->latest, objective, now, certified);
     if (objective < d->best.lowest)

@@ -31,9 +31,22 @@ void px_keep_count(px_run *run, const char *name, int *count, int most)
     keep(run, (px_kept){.name = name, .count = count, .size = (size_t)most});
 }
 
+void px_keep_swapped(px_run *run, const char *name, double **vector, size_t length)
+{
+    keep(run, (px_kept){.name = name, .vector = vector, .size = length});
+}
+
 void px_keep_vector(px_run *run, const char *name, double **vector)
 {
-    keep(run, (px_kept){.name = name, .vector = vector, .size = run->n});
+    px_keep_swapped(run, name, vector, run->n);
+}
+
+const char *px_numbered(px_run *run, const char *name, size_t number)
+{
+    size_t size = strlen(name) + 24;
+    char *joined = px_alloc_raw(run->env, size, 1);
+    snprintf(joined, size, "%s.%zu", name, number);
+    return joined;
 }
 
 double *px_state_vector(px_run *run, const char *name, size_t length)

@@ -3,9 +3,9 @@
 local api = require "proxlua.api"
 local base = require "proxlua.core.base"
 local core = require "proxlua.core.problem"
-local core_prox = require "proxlua.core.prox"
 local options = require "proxlua.options"
 local recipe = require "proxlua.recipe"
+local split = require "proxlua.prox.split"
 local term = require "proxlua.prox.term"
 
 ---@class Problem
@@ -35,21 +35,22 @@ function class.smooth(p)
     return smooth.handle, smooth.facts
 end
 
----The core's handle of h, if there is one. Scripts may assign to p.h, so ask anew for each use.
+---The whole objective, as the core's solver takes it: handles of f and of the part of p.h that has an
+---exact prox, and a list of the terms that are split off. Scripts may assign to p.h, so ask anew each time.
 ---@param p Problem
 ---@param who string
----@return userdata?
-function class.term(p, who)
-    local h, facts = options.value(who, h_option, p.h), select(2, class.smooth(p))
-    return h and term.instance(h, facts.n - facts.unpenalised)
-end
-
----The whole objective, as the core's solver takes it.
----@param p Problem
----@param who string
----@return {f: userdata, h: userdata?}
-function class.model(p, who)
-    return { f = class.smooth(p), h = class.term(p, who) }
+---@param x0 Vector? where the maps of those terms are defined; by default p.x0
+---@return {f: userdata, h: userdata?, [integer]: table}
+function class.model(p, who, x0)
+    local h, f, facts = options.value(who, h_option, p.h), class.smooth(p)
+    local penalised = facts.n - facts.unpenalised
+    local exact = h and term.exact(h, penalised)
+    if exact or not h then return { f = f, h = exact } end
+    x0 = options.value(who, { name = "x0", type = "vector", required = true }, x0 or p.x0)
+    if #x0 ~= facts.n then options.fail(who, "x0 has %d entries but the problem has %d variables", #x0, facts.n) end
+    local own, model = split.apart(who, h, x0:slice(1, penalised))
+    model.f, model.h = f, own
+    return model
 end
 
 ---What f was made from.
@@ -77,7 +78,7 @@ function class.new(who, handle, args, made)
         if type(value) == "number" or type(value) == "boolean" then facts.settings[name] = value end
     end
     smooth_terms[p] = { handle = handle, facts = facts }
-    class.term(p, who) -- a term of the wrong size fails here, not in some later solve
+    class.model(p, who) -- a term of the wrong size fails here, not in some later solve
     return p
 end
 
@@ -99,6 +100,7 @@ end
 local objective = api.declare {
     name = "p:objective",
     summary = "The whole objective f(x) + h(x).",
+    details = "Where h has no exact prox, its constraints are left out, as in r.objective.",
     arguments = { x_argument },
     returns = "number",
     example = "print(problem.rosenbrock{h = prox.l1(1)}:objective{1, 1})",
@@ -109,8 +111,10 @@ local objective = api.declare {
 function Problem:objective(x)
     objective:check_receiver(self, Problem)
     local f = core.eval(class.smooth(self), objective.name, x, true)
-    local h = class.term(self, objective.name)
-    return h and f + core_prox.value(h, objective.name, x) or f
+    local h, facts = options.value(objective.name, h_option, self.h), select(2, class.smooth(self))
+    if not h then return f end
+    x = options.value(objective.name, x_argument, x)
+    return f + term.value(objective.name, h, x:slice(1, facts.n - facts.unpenalised), true)
 end
 
 local unpack = api.declare {

@@ -18,7 +18,8 @@ local new = api.declare {
     summary = "A problem of your own, from a Lua function.",
     details = "Give f, and the gradient comes by automatic differentiation through arithmetic, the math\n"
         .. "library and the array operations. Or give fg, and test it with p:check_gradient(). With both,\n"
-        .. "f serves where only the value is wanted. Outside its domain, either may return math.huge.",
+        .. "f serves where only the value is wanted. Outside its domain, either may return math.huge.\n"
+        .. "With neither, f is 0, and the problem is to minimise h.",
     options = {
         { name = "x0", type = "vector", required = true, help = "the start" },
         { name = "f", type = "function", help = "returns f(x)" },
@@ -40,10 +41,11 @@ print(solve(p).x)]],
 ---@return Problem
 function custom.new(given)
     local args = new:check(given)
-    if not args.f and not args.fg then
-        new:fail("needs f (a function that returns the value) or fg (the value and the gradient)")
+    if not (args.f or args.fg or args.h) then
+        new:fail("needs f (a function that returns the value) or fg (the value and the gradient), or else h")
     end
     if #args.x0 == 0 then new:fail("x0 must have an entry at least") end
+    if not (args.f or args.fg) then return class.new(new.name, core.zero(new.name, #args.x0), args) end
     local fg = args.fg or require "proxlua.autodiff".with_gradient(args.f)
     local facts = { n = #args.x0, nonconvex = args.convex == false, cancellation = args.cancellation }
     return class.new(new.name, core.scripted(fg, facts, args.f), args)

@@ -28,6 +28,7 @@ end
 
 local custom = require "proxlua.problem.custom"
 problem.new, problem.untraced = custom.new, custom.untraced
+problem.qp = require "proxlua.problem.qp"
 problem.sum = require "proxlua.problem.combine"
 problem.distributed = require "proxlua.problem.distributed"
 

@@ -2,18 +2,17 @@
 
 local api = require "proxlua.api"
 local core = require "proxlua.core.prox"
+local operator = require("proxlua.operator").operator
 local options = require "proxlua.options"
 local recipe = require "proxlua.recipe"
+local split = require "proxlua.prox.split"
 local term = require "proxlua.prox.term"
+local vector = require("proxlua.array").vector
 
 local Term = term.class
 local combine = {}
 
--- A term's name as an operand that binds tighter than + and *.
-local function operand(h)
-    local name = tostring(h)
-    return name:gsub("%b()", ""):gsub("%b{}", ""):find " [+*] " and "(" .. name .. ")" or name
-end
+local operand = term.operand
 
 function Term.__add(a, b)
     local who = "h1 + h2"
@@ -22,18 +21,40 @@ function Term.__add(a, b)
             options.describe(b))
     end
     local name = ("%s + %s"):format(a, b)
-    return term.combine(who, name, recipe.new "sum", { a, b }, function(n)
-        return core.sum(who, term.instance(a, n), term.instance(b, n))
-            or options.fail(who, "no exact prox is known for %s (prox.slices puts terms on separate parts "
-                .. "of x; prox.new takes a prox of your own)", name)
-    end)
+    return term.combine(who, name, recipe.new "sum", { a, b }, {
+        exact = function(n)
+            local left, right = term.exact(a, n), term.exact(b, n)
+            return left and right and core.sum(who, left, right) or nil
+        end,
+        split = function(x) return options.join(term.pieces(a, x), term.pieces(b, x)) end,
+    })
+end
+
+-- Behind a linear map, the scaling and the shift of x are those of its image.
+local function transformed_piece(who, piece, x, weight, scale, shift)
+    local map = piece.map
+    if type(map) == "function" then
+        return { g = core.transform(who, piece.g, weight, 1), map = function(v)
+            return map(scale * v - (shift or 0))
+        end }
+    end
+    local moved = shift and term.image(map, 0 * x + shift)
+    return { g = core.transform(who, piece.g, weight, scale, moved), map = map }
 end
 
 local function transformed(who, name, h, weight, scale, shift)
     local how = recipe.new("transform", { weight = weight, scale = scale, shift = shift })
-    return term.combine(who, name, how, { h }, function(n)
-        return core.transform(who, term.instance(h, n), weight, scale, shift)
-    end, type(shift) == "userdata" and #shift or nil)
+    return term.combine(who, name, how, { h }, {
+        exact = function(n)
+            local inner = term.exact(h, n)
+            return inner and core.transform(who, inner, weight, scale, shift)
+        end,
+        split = function(x)
+            local pieces = term.pieces(h, scale * x - (shift or 0))
+            for k, piece in ipairs(pieces) do pieces[k] = transformed_piece(who, piece, x, weight, scale, shift) end
+            return pieces
+        end,
+    }, type(shift) == "userdata" and #shift or nil)
 end
 
 function Term.__mul(c, h)
@@ -64,8 +85,8 @@ end
 local scale = api.declare {
     name = "h:scale",
     summary = "The term with its argument scaled: x ↦ h(a·x).",
-    details = "To scale the value instead, write c * h. Terms also add, as h1 + h2, where the prox of "
-        .. "the sum is exact; any other sum is an error.",
+    details = "To scale the value instead, write c * h. Terms also add, as h1 + h2. Where the sum "
+        .. "has no exact prox, solve splits it.",
     arguments = { { name = "a", type = "number", required = true, help = "the factor; not 0" } },
     returns = "h",
     example = "print(prox.nonneg():scale(-1):apply{2, -3})",
@@ -115,6 +136,35 @@ local function read_part(part, k)
     return { first = first, last = last, h = field(3, "h", "prox term") }
 end
 
+local function exact_slices(parts, n)
+    local built = {}
+    for k, part in ipairs(parts) do
+        built[2 * k - 1], built[2 * k] = part.first, term.exact(part.h, part.last - part.first + 1)
+        if not built[2 * k] then return nil end
+    end
+    return core.slices(slices.name, built, n)
+end
+
+-- The first piece on each slice itself joins one exact term. The others get a map that selects the slice.
+local function split_slices(parts, x)
+    local pieces, built = {}, {}
+    if parts[#parts].last > #x then
+        slices:fail("a slice ends at x[%d], but x has %d entries", parts[#parts].last, #x)
+    end
+    for _, part in ipairs(parts) do
+        local taken
+        for _, piece in ipairs(term.pieces(part.h, x:slice(part.first, part.last))) do
+            if piece.map or taken then
+                pieces[#pieces + 1] = split.behind(piece, operator.select(#x, vector.range(part.first, part.last)))
+            else
+                built[#built + 1], built[#built + 2], taken = part.first, piece.g, true
+            end
+        end
+    end
+    pieces[#pieces + 1] = #built > 0 and { g = core.slices(slices.name, built, #x) } or nil
+    return pieces
+end
+
 ---@param given {[1]: integer, [2]: integer, [3]: Term}[]
 ---@return Term
 function combine.slices(given, ...)
@@ -129,13 +179,10 @@ function combine.slices(given, ...)
         ends[2 * k - 1], ends[2 * k] = part.first, part.last
     end
     local name = ("prox.slices{%s}"):format(table.concat(shown, ", "))
-    return term.combine(slices.name, name, recipe.new(slices.name, ends), terms, function(n)
-        local built = {}
-        for k, part in ipairs(parts) do
-            built[2 * k - 1], built[2 * k] = part.first, term.instance(part.h, part.last - part.first + 1)
-        end
-        return core.slices(slices.name, built, n)
-    end, reach)
+    return term.combine(slices.name, name, recipe.new(slices.name, ends), terms, {
+        exact = function(n) return exact_slices(parts, n) end,
+        split = function(x) return split_slices(parts, x) end,
+    }, reach)
 end
 
 return combine

@@ -5,9 +5,10 @@ local combine = require "proxlua.prox.combine"
 local core = require "proxlua.core.prox"
 local options = require "proxlua.options"
 local recipe = require "proxlua.recipe"
+local split = require "proxlua.prox.split"
 local term = require "proxlua.prox.term"
 
-local prox = { slices = combine.slices }
+local prox = { slices = combine.slices, linear = split.linear, tv2 = split.tv2 }
 
 local MAX_INDEX = 2147483647
 

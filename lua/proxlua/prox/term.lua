@@ -13,18 +13,28 @@ Term.__index = Term
 
 local term = { class = Term }
 
+local PROJECTION_STEP = 1e-30 -- as t falls to 0, the prox becomes the projection on dom h
+
 -- Kept apart from the object, where a script could replace them.
 local builders = setmetatable({}, { __mode = "k" })
 
+---@class Piece one of the terms g(map(x)) that a term without an exact prox adds up
+---@field g userdata the core's handle
+---@field map Operator|function|nil nil for x itself
+
+---@class Builder
+---@field exact (fun(n: integer): userdata?)? the core's handle, or nil where no exact prox is known
+---@field split (fun(x: Vector): Piece[])? its pieces there, for vectors like x
+
 ---@param name string how it prints
 ---@param made Recipe
----@param build fun(n: integer): userdata
+---@param build Builder|fun(n: integer): userdata
 ---@param least integer? the least length that it fits. It is built for that now, so faults show at once.
 ---@return Term
 function term.new(name, made, build, least)
-    local h = setmetatable({ name = name }, Term)
-    builders[h] = { build = build, recipe = made, least = least or 0, depth = 1 }
-    if least then term.instance(h, least) end
+    local h, how = setmetatable({ name = name }, Term), type(build) == "table" and build or { exact = build }
+    builders[h] = { exact = how.exact, split = how.split, recipe = made, least = least or 0, depth = 1 }
+    if least then term.exact(h, least) end
     return h
 end
 
@@ -46,7 +56,7 @@ local MAX_DEPTH = 1000
 ---@param name string
 ---@param how Recipe the operation and its own arguments
 ---@param parts Term[]
----@param build fun(n: integer): userdata
+---@param build Builder
 ---@param least integer? by default, the largest of its parts'
 ---@return Term
 function term.combine(who, name, how, parts, build, least)
@@ -80,17 +90,71 @@ function term.show(value)
     return "{" .. table.concat(entries, ", ") .. "}"
 end
 
----The core's handle for vectors of n entries.
+---A term's name as an operand that binds tighter than + and *.
+---@param h Term
+---@return string
+function term.operand(h)
+    local name = tostring(h)
+    return name:gsub("%b()", ""):gsub("%b{}", ""):find " [+*] " and "(" .. name .. ")" or name
+end
+
+---The core's handle for vectors of n entries, or nil if the term has no exact prox.
 ---@param h Term
 ---@param n integer
----@return userdata
-function term.instance(h, n)
+---@return userdata?
+function term.exact(h, n)
     local builder = builder_of(h)
-    if builder.n ~= n then
-        builder.handle = builder.build(n)
+    if builder.exact and builder.n ~= n then
+        builder.handle = builder.exact(n)
         builder.n = n
     end
     return builder.handle
+end
+
+---The same, where nothing but an exact prox will do.
+---@param h Term
+---@param n integer
+---@param who string?
+---@return userdata
+function term.instance(h, n, who)
+    return term.exact(h, n) or options.fail(who, "no exact prox is known for %s (solve takes it all the "
+        .. "same; prox.new takes a prox of your own)", h)
+end
+
+---A new list of pieces that add up to the term, for vectors like x.
+---@param h Term
+---@param x Vector
+---@return Piece[]
+function term.pieces(h, x)
+    local handle = term.exact(h, #x)
+    return handle and { { g = handle } } or builder_of(h).split(x)
+end
+
+---@param map Operator|function|nil
+---@param x Vector
+---@return Vector
+function term.image(map, x)
+    if type(map) == "function" then return map(x:copy()) end
+    return map and map * x or x
+end
+
+---h(x). With `lenient`, a constraint that has been split off counts as met.
+---@param who string
+---@param h Term
+---@param x Vector
+---@param lenient boolean?
+---@return number
+function term.value(who, h, x, lenient)
+    local total, pieces = 0, term.pieces(h, x)
+    for _, piece in ipairs(pieces) do
+        local u = term.image(piece.map, x)
+        local own = core.value(piece.g, who, u)
+        if own == math.huge and lenient and (piece.map or #pieces > 1) then
+            own = select(2, core.apply(piece.g, u, PROJECTION_STEP))
+        end
+        total = total + own
+    end
+    return total
 end
 
 local apply = api.declare {
@@ -112,7 +176,7 @@ local apply = api.declare {
 function Term:apply(v, t)
     apply:check_receiver(self, Term)
     local args = apply:check(v, t)
-    return (core.apply(term.instance(self, #args.v), args.v, args.t))
+    return (core.apply(term.instance(self, #args.v, apply.name), args.v, args.t))
 end
 
 local value = api.declare {
@@ -129,7 +193,7 @@ local value = api.declare {
 function Term:value(x)
     value:check_receiver(self, Term)
     x = value:check(x).x
-    return core.value(term.instance(self, #x), value.name, x)
+    return term.value(value.name, self, x)
 end
 
 function Term:__tostring()

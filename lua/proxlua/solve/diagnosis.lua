@@ -201,6 +201,25 @@ local function loose_tol(case)
     end
 end
 
+local function split_failure(case)
+    local r = case.r
+    local faster = case.args.method == "auto" and "" or ', or try method = "auto"'
+    if r.status == "infeasible" then
+        return ("no point meets all the constraints: the nearest found is %.3g away, and the large entries of "
+            .. "r.dual mark those that conflict"):format(r.violation)
+    elseif r.status == "unbounded" then
+        return "the objective has no lower bound within the constraints: check its sign, and look for a "
+            .. "missing bound"
+    elseif r.status == "stuck" and r.violation > 1e-6 then
+        return ("the constraints are still missed by %.3g, so they may conflict: try another x0%s")
+            :format(r.violation, faster)
+    elseif r.status == "stuck" or LIMITS[r.status] then
+        return ("progress is slow, so the problem may be ill-conditioned: give a tol that will do%s%s")
+            :format(LIMITS[r.status] and ", raise " .. r.status or "", faster)
+    end
+end
+
+local SPLIT_CAUSES = { nonfinite, rounding, split_failure }
 local CAUSES = {
     separable, unbounded, nonfinite, kink, wrong_gradient, plateau, rounding, ill_conditioned, loose_tol,
 }
@@ -222,7 +241,7 @@ return function(r, p, args, evidence)
     case.may_probe = not case.limited
     case.failed = r.status ~= "converged" and r.status ~= "stalled"
     case.doubtful = case.failed or evidence.watched and not args.tol and evidence.error > DOUBTFUL_ERROR
-    for _, cause in ipairs(CAUSES) do
+    for _, cause in ipairs(r.dual and SPLIT_CAUSES or CAUSES) do
         -- A probe may leave f's domain, and an error there must not cost the result.
         local ok, message = pcall(cause, case)
         if ok and message then

@@ -8,6 +8,8 @@ local options = require "proxlua.options"
 ---@field key string its name without "solver."
 ---@field needs table<string, boolean> by the names in core.needs
 ---@field scaled boolean? the option `scale` is on by default
+---@field splits boolean? it is for problems with terms g(c(x))
+---@field inner Method? the method that it runs on its subproblems
 ---@field reconstructed boolean?
 ---@field start function the core's constructor of a run
 ---@field body (fun(args: table): function)? for a method in Lua, what the core is to call
@@ -75,6 +77,24 @@ function methods.find(who, wanted)
         options.suggestion(wanted, methods.names) or " (solver.list() gives the names)")
 end
 
+---The augmented Lagrangian around a method, whose options, needs and default for `scale` it takes on.
+---@param who string
+---@param inner Method
+---@return Method
+function methods.around(who, inner)
+    if inner.body or inner.splits then
+        options.fail(who, "%s cannot be the inner method of alm, which takes the built-in methods for f + h",
+            inner.key)
+    end
+    local alm = methods.by_name.alm
+    return {
+        key = alm.key, start = alm.start, splits = true, inner = inner, scaled = inner.scaled,
+        options = options.join(alm.options, inner.options), needs = setmetatable({}, {
+            __index = function(_, name) return alm.needs[name] or inner.needs[name] end,
+        }),
+    }
+end
+
 ---Why the method cannot take a problem, or nil if it can.
 ---@param method Method
 ---@param traits table<string, boolean>
@@ -90,7 +110,8 @@ end
 function methods.suited(traits)
     local names = {}
     for _, name in ipairs(methods.names) do
-        if not (traits and methods.unmet_need(methods.by_name[name], traits)) then
+        local method = methods.by_name[name]
+        if not (traits and (methods.unmet_need(method, traits) or traits.split and method.body)) then
             names[#names + 1] = name
         end
     end

@@ -22,9 +22,9 @@ Probe.__index = Probe
 ---@param p Problem
 ---@return Probe
 function Probe.new(who, p)
-    local smooth, facts = class.smooth(p)
+    local model, smooth, facts = class.model(p, who), class.smooth(p)
     return setmetatable({
-        who = who, smooth = smooth, h = class.term(p, who), cancellation = facts.cancellation,
+        who = who, smooth = smooth, h = model.h, terms = model, cancellation = facts.cancellation,
         n = facts.n, penalised = facts.n - facts.unpenalised,
         wave = vector.linspace(1, facts.n, facts.n):cos(),
     }, Probe)
@@ -53,6 +53,15 @@ function Probe:prox(v, t, convex_part)
     return self.penalised == self.n and image or vector.concat(image, v:slice(self.penalised + 1, self.n))
 end
 
+-- Of a term that is split off, which may hold a function in Lua: its map at x, and its prox near that.
+local function term_mark(probe, split_term, x)
+    local u = x:slice(1, probe.penalised)
+    u = split_term.map and split_term.map * u or u
+    local wave = vector.linspace(1, #u, #u):cos()
+    local image = core_prox.apply(split_term.g, u + wave * (u:norm(math.huge) + 1), 1)
+    return (u + 2 * image):dot(wave), u:norm(1) + 2 * image:norm(1)
+end
+
 ---Three marks: f and its gradient at x, and h at a point far from it.
 ---@param x Vector
 ---@return Vector marks, Vector gradient
@@ -63,6 +72,10 @@ function Probe:at(x)
         local far = self:prox(self.wave * (4 * x:norm(math.huge) + 1e3), 1e3)
         local image, value = far:slice(1, self.penalised), self:h_value(far)
         marks[5], marks[6] = image:dot(self.wave:slice(1, #image)) + value, image:norm(1) + math.abs(value)
+    end
+    for _, split_term in ipairs(self.terms) do
+        local mark, scale = term_mark(self, split_term, x)
+        marks[5], marks[6] = marks[5] + mark, marks[6] + scale
     end
     return vector(marks), g
 end

@@ -18,6 +18,8 @@ local options = require "proxlua.options"
 ---@field label string?
 ---@field trace table<string, Vector>
 ---@field path Matrix? the iterates as rows, for at most two variables
+---@field dual Vector? for split terms: their multipliers, one after another
+---@field violation number? the distance of x from the constraints among them
 ---@field average Vector?
 local Result = { __name = "result" }
 Result.__index = Result
@@ -67,14 +69,16 @@ end
 
 function Result:__tostring()
     local time = self.time < 1 and ("%.3g ms"):format(1e3 * self.time) or ("%.2f s"):format(self.time)
-    return table.concat({
+    local lines = {
         ("%s: %s"):format(self.label or self.method, OUTCOMES[self.status] or self.status),
         ("  objective   %.15g"):format(self.objective),
         ("  residual    %.3g"):format(self.residual),
         ("  iterations  %d (%d evaluations)"):format(self.iterations, self.evaluations),
         ("  time        %s"):format(time),
         self.message and "  message     " .. wrapped(self.message),
-    }, "\n")
+    }
+    if self.violation then table.insert(lines, 4, ("  violation   %.3g"):format(self.violation)) end
+    return table.concat(lines, "\n")
 end
 
 local save = api.declare {

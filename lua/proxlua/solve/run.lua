@@ -27,7 +27,8 @@ local function attach_watcher(run, plot)
 end
 
 local function start(run)
-    run.handle = run.method.start(run.who, class.model(run.p, run.who), run.args.x0, run.args)
+    local x0 = run.args.x0
+    run.handle = run.method.start(run.who, class.model(run.p, run.who, x0), x0, run.args)
 end
 
 ---Checks the options and evaluates the start. Close it when done.
@@ -113,10 +114,16 @@ function Run:advance(single)
     return entry or nil
 end
 
+local function answer(run)
+    local r = core.answer(run.handle)
+    r.violation = r.violation and r.violation[1]
+    return r
+end
+
 ---The result as things stand.
 ---@return Result
 function Run:result()
-    local r = core.answer(self.handle)
+    local r = answer(self)
     r.status, r.method, r.label = self.status or "stopped", self.method.key, self.args.label
     r.options = settings.describe(self.method, self.args)
     r.path = core.path(self.handle)
@@ -126,7 +133,7 @@ function Run:result()
 end
 
 local function diagnose(run)
-    local r = core.answer(run.handle)
+    local r = answer(run)
     r.status, r.method = run.status, run.method.key
     return diagnosis(r, run.p, run.args, core.evidence(run.handle))
 end

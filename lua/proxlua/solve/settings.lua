@@ -132,6 +132,27 @@ local function fastest(who, traits, checkpoint)
     return traits.l1_model and method_in(who, checkpoint) ~= "prox_lbfgs" and "working_set" or "prox_lbfgs"
 end
 
+-- Returns the method, and for alm, the inner one.
+local function fastest_split(who, p, traits)
+    if traits.convex and traits.explicit and core.newton_pays(class.model(p, who)) then return "alm_newton" end
+    return "alm", "prox_lbfgs"
+end
+
+-- On a problem with split terms, a method for f + h runs inside the augmented Lagrangian.
+local function choose_method(who, p, traits, given)
+    local wanted, inner = options.value(who, method_option, methods.name_of[given.method] or given.method)
+    if wanted == "auto" and traits.split then
+        wanted, inner = fastest_split(who, p, traits)
+    elseif wanted == "auto" then
+        wanted = fastest(who, traits, given.checkpoint)
+    end
+    local method = methods.find(who, wanted)
+    if traits.split and not method.splits then return methods.around(who, method) end
+    if method.key ~= "alm" then return method end
+    inner = options.value(who, { name = "inner", type = "string", default = inner or "adapgnc" }, given.inner)
+    return methods.around(who, methods.find(who, inner))
+end
+
 -- Whether `scale` is solve's option, and not one that a script's method has of that name.
 local function takes_scale(method)
     for _, option in ipairs(method.options) do
@@ -172,12 +193,17 @@ end
 function settings.resolve(who, p, given)
     local traits = settings.traits(who, p)
     given = options.value(who, { name = "the options", type = "table" }, given) or {}
-    local wanted = options.value(who, method_option, methods.name_of[given.method] or given.method)
-    local method = methods.find(who, wanted == "auto" and fastest(who, traits, given.checkpoint) or wanted)
+    local method = choose_method(who, p, traits, given)
     local args = settings.check(who, method, given)
+    if method.inner then
+        if given.inner and given.inner ~= method.inner.key then
+            options.fail(who, "the method is %s, so inner cannot be %s", method.inner.key, given.inner)
+        end
+        args.inner = method.inner.key
+    end
     local need = methods.unmet_need(method, traits)
     if need then
-        options.fail(who, "%s needs %s; these methods can solve this one: %s", method.key, need,
+        options.fail(who, "%s needs %s; these methods can solve this one: %s", (traits.split and method.inner or method).key, need,
             table.concat(methods.suited(traits), ", "))
     end
     args["run.unlimited"] = not (given.max_iter or given.max_evals or given.max_time)

@@ -9,7 +9,7 @@ local saved = require "proxlua.saved"
 local WHO = "sweep"
 local MOST_HELD = 10000 -- numbers of one saved run that stay in memory
 local RECENT = 4 -- larger runs whose arrays are kept after use
-local ARRAYS = { x = true, trace = true, path = true, average = true }
+local ARRAYS = { x = true, trace = true, path = true, average = true, dual = true }
 local MACHINE = { "version", "lua", "blas", "processor", "isa", "threads" }
 
 local record = { MACHINE = MACHINE }

@@ -1,0 +1,160 @@
+/*
+ * The augmented Lagrangian method. Another method minimises the augmented Lagrangian in x, and each
+ * of its iterates is one of ours. Once it is near enough, the multiplier takes its step, and the
+ * penalty of any term that has not come much nearer is raised.
+ */
+#include <string.h>
+
+#include "solver/inner.h"
+#include "solver/split/augmented.h"
+
+#include <stdlib.h>
+static double knob(const char *name, double fallback) { const char *v = getenv(name); return v ? atof(v) : fallback; }
+/* The first penalty adds this many times the problem's own curvature. */
+#define FIRST_SHARE knob("A_F", 10)
+/* A subproblem is solved until its gradient is this share of what the multiplier's step adds. */
+#define ACCURACY knob("A_A", 0.1)
+/* Whatever that gives, each subproblem is solved this much further than the one before. */
+#define TIGHTENING knob("A_T", 0.7)
+/* A term whose infeasibility has not fallen to this share gets its penalty raised by RAISE. */
+#define ENOUGH_FALL knob("A_E", 0.3)
+#define RAISE knob("A_R", 3)
+
+typedef struct {
+    px_augmented *a;
+    px_inner inner;
+    px_args args;
+    double *x, *gradient;
+    double *misses; /* each term's |c(x) - z| at the last step of the multiplier */
+    double ceiling; /* the most stationarity with which this subproblem may end */
+    double reported;
+    px_split_verdict verdict;
+} alm;
+
+static void begin(px_run *run, alm *s)
+{
+    px_inner_open(run, &s->inner);
+    px_inner_task task = {
+        .method = run->inner_method,
+        .args = &s->args,
+        .model = {&s->a->base, run->h},
+        .x0 = s->x,
+        .tol = isfinite(s->ceiling) ? s->ceiling / 10 : 0,
+        .max_evals = INFINITY,
+        .scale = run->inner_scale,
+    };
+    px_inner_begin(run, &s->inner, &task);
+    s->reported = 0;
+}
+
+/* What the step from y to y_next will add to the gradient, at most. */
+static double disturbance(const px_augmented *a)
+{
+    double sum = 0;
+    for (const px_term_block *b = a->terms->blocks; b < a->terms->blocks + a->terms->count; b++) {
+        double squares = 0;
+        if (b->penalties) /* a row's penalty over the block's is the inverse of its squared norm */
+            for (size_t i = b->first; i < b->first + b->rows; i++)
+                squares += pow(a->y_next[i] - a->y[i], 2) * b->penalty / b->penalties[i - b->first];
+        else
+            squares = pow(px_distance_of(a->y_next + b->first, a->y + b->first, b->rows), 2);
+        sum += squares * b->norm * b->norm;
+    }
+    return sqrt(sum);
+}
+
+static void evaluate_at(px_run *run, alm *s, const double *x)
+{
+    if (memcmp(x, s->a->x, run->n * sizeof *x) == 0)
+        return;
+    s->a->base.eval(&s->a->base, run->host, x, s->gradient);
+    run->evaluations++;
+}
+
+static void step_multiplier(px_run *run, alm *s, double stationarity)
+{
+    px_augmented *a = s->a;
+    for (size_t k = 0; k < a->terms->count; k++) {
+        px_term_block *b = &a->terms->blocks[k];
+        double miss = px_distance_of(a->u + b->first, a->z + b->first, b->rows);
+        if (miss > ENOUGH_FALL * s->misses[k] && s->verdict.primal > 1)
+            px_augmented_raise(b, RAISE);
+        s->misses[k] = miss;
+    }
+    memcpy(a->y, a->y_next, a->terms->rows * sizeof *a->y);
+    double least = s->verdict.enough / 2;
+    s->ceiling = fmax(TIGHTENING * fmin(s->ceiling, 3 * stationarity), least);
+    px_inner_close(run, &s->inner);
+}
+
+/* True once the subproblem is solved well enough. */
+static bool report(px_run *run, alm *s, const px_inner_state *now, double stationarity)
+{
+    evaluate_at(run, s, now->latest);
+    px_copy(run, s->x, now->latest);
+    px_split_iterate at = px_augmented_iterate(s->a, stationarity);
+    at.x = s->x;
+    at.uncertain = !isfinite(now->certificate);
+    s->verdict = px_report_split(run, &at, now->step, &s->a->terms->blocks->penalty);
+    double wanted = fmin(s->ceiling, ACCURACY * disturbance(s->a));
+    return s->reported++ > 0 && stationarity <= fmax(wanted, s->verdict.enough / 2) &&
+           s->verdict.primal > 1;
+}
+
+static void step(px_run *run, void *state)
+{
+    alm *s = state;
+    if (!px_inner_is_open(&s->inner)) {
+        begin(run, s);
+        return;
+    }
+    px_inner_state now = px_inner_step(run, &s->inner);
+    double stationarity = isfinite(now.certificate) ? now.certificate : now.residual;
+    bool solved = now.latest && report(run, s, &now, stationarity);
+    if (run->status) {
+        px_inner_close(run, &s->inner);
+    } else if (solved || now.status == PX_CONVERGED || now.status == PX_STALLED) {
+        evaluate_at(run, s, s->x);
+        step_multiplier(run, s, stationarity);
+    } else if (now.status) {
+        px_inner_close(run, &s->inner);
+        if (px_reports_made(run) == 0)
+            px_report_split_start(run, now.step);
+        run->status = now.status;
+    }
+}
+
+static void *init(px_run *run, const px_args *args)
+{
+    alm *s = px_alloc(run->env, 1, sizeof *s);
+    *s = (alm){.a = px_augmented_new(run, FIRST_SHARE), .args = *args, .ceiling = INFINITY};
+    s->x = px_state_vector(run, "x", run->n);
+    s->gradient = px_alloc_raw(run->env, run->n, sizeof *s->gradient);
+    s->misses = px_state_vector(run, "misses", s->a->terms->count);
+    px_keep_number(run, "ceiling", &s->ceiling);
+    px_copy(run, s->x, run->start.x);
+    for (size_t k = 0; k < s->a->terms->count; k++)
+        s->misses[k] = INFINITY;
+    return s;
+}
+
+static const px_option options[] = {
+    {"inner", "string", "adapgnc", NULL, "the method for the subproblems; its options may be given"},
+    {0},
+};
+
+const px_method px_alm = {
+    .declaration = {"alm", "The augmented Lagrangian method, around any other method.",
+                    "It takes any terms g(c(x)), convex or not. Each iteration is one of the inner "
+                    "method, and\ntrace.penalty is the first term's μ. On a problem with such "
+                    "terms, any other method for f + h\nruns as its inner one.",
+                    "h = prox.linear({{1, 1}}, 1, 1) + prox.nonneg()\n"
+                    "print(solver.alm(problem.quadratic({{2, 0}, {0, 1}}, {0, 0}, {h = h})).x)",
+                    .options = options},
+    .needs = {"split"},
+    .criterion = &px_optimality,
+    .scaled = true,
+    .series = {"penalty"},
+    .init = init,
+    .step = step,
+};

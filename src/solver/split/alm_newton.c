@@ -1,0 +1,225 @@
+/*
+ * The proximal augmented Lagrangian method with semismooth Newton steps, after Hermans, Themelis and
+ * Patrinos (QPALM), and Li, Sun and Toh (SSNAL). Sizes and norms are those of the equilibrated rows
+ * and columns, which is all that scaling changes for Newton's method.
+ */
+#include <string.h>
+
+#include "solver/inner.h"
+#include "solver/split/newton_step.h"
+#include "solver/split/optimality.h"
+
+#include <stdlib.h>
+static double knob(const char *name, double fallback) { const char *v = getenv(name); return v ? atof(v) : fallback; }
+/* The first penalty and the first proximal weight, as multiples of the problem's own curvature. */
+#define FIRST_PENALTY knob("N_F", 1)
+#define FIRST_WEIGHT knob("N_W", 1e-6)
+/* Their limits. Beyond these, rounding in the multipliers and in the factorisation takes over. */
+#define MOST_PENALTY knob("N_M", 1e9)
+#define LEAST_WEIGHT knob("N_L", 1e-12)
+/* A row whose infeasibility has not fallen to this share gets its penalty raised, by up to RAISE. */
+#define ENOUGH_FALL knob("N_E", 0.25)
+#define RAISE knob("N_R", 10)
+/* A subproblem is solved until its gradient is this share of the multiplier's step. */
+#define ACCURACY knob("N_A", 0.1)
+#define TIGHTENING knob("N_T", 0.5)
+#define MOST_STEPS knob("N_S", 100)
+
+typedef struct {
+    px_newton newton;
+    px_point shown;  /* the point, moved into the domain of h */
+    double *shown_u; /* A times that */
+    double *misses;  /* each row's scaled infeasibility at the last step of the multiplier */
+    double unit;     /* the problem's own curvature */
+    double ceiling;  /* the most gradient with which this subproblem may end */
+    double steps;    /* in this subproblem */
+} alm_newton;
+
+/* With z in h's block as x, y in that block is a subgradient of h there. */
+static px_split_verdict report(px_run *run, alm_newton *s, double step)
+{
+    px_newton *n = &s->newton;
+    px_point *x = &s->shown;
+    px_point_copy(run, x, &n->at);
+    if (run->h) {
+        memcpy(x->x, n->z + n->terms.rows - run->penalised, run->penalised * sizeof *x->x);
+        px_evaluate(run, x);
+    }
+    double h = px_h_value(run, x->x), slope = px_norm_of(x->g, run->n);
+    px_explicit_apply(&n->matrices.a, x->x, s->shown_u);
+    px_copy(run, n->residual, x->g);
+    px_explicit_add_adjoint(&n->matrices.a, n->y_next, n->residual);
+    px_split_iterate at = {x->x, s->shown_u, n->z, n->y_next, x->f + h, n->g - h,
+                           px_norm_of(n->residual, run->n),
+                           .slope = slope, .pull = px_distance_of(n->residual, x->g, run->n)};
+    return px_report_split(run, &at, step, &(double){n->terms.blocks->penalty});
+}
+
+static double scaled_miss(const px_newton *n, size_t i)
+{
+    return n->row_scale[i] * fabs(n->u[i] - n->z[i]);
+}
+
+static void raise_rows(alm_newton *s, px_term_block *b, double worst)
+{
+    const px_newton *n = &s->newton;
+    double largest = 0;
+    for (size_t k = 0, i = b->first; k < b->rows; k++, i++) {
+        double miss = scaled_miss(n, i), scale = n->row_scale[i] * n->row_scale[i];
+        if (miss > ENOUGH_FALL * s->misses[i])
+            b->penalties[k] = fmin(b->penalties[k] * fmax(1, RAISE * miss / worst),
+                                   MOST_PENALTY * s->unit * scale);
+        s->misses[i] = miss;
+        largest = fmax(largest, b->penalties[k]);
+    }
+    b->penalty = largest;
+}
+
+static void raise_block(alm_newton *s, px_term_block *b)
+{
+    const px_newton *n = &s->newton;
+    double scale = n->row_scale[b->first];
+    double miss = scale * px_distance_of(n->u + b->first, n->z + b->first, b->rows);
+    if (miss > ENOUGH_FALL * s->misses[b->first])
+        b->penalty = fmin(b->penalty * RAISE, MOST_PENALTY * s->unit * scale * scale);
+    s->misses[b->first] = miss;
+}
+
+static void step_multiplier(px_run *run, alm_newton *s, px_split_verdict verdict, double gradient)
+{
+    px_newton *n = &s->newton;
+    double worst = 0;
+    for (size_t i = 0; i < n->terms.rows; i++)
+        worst = fmax(worst, scaled_miss(n, i));
+    for (size_t k = 0; verdict.primal > 1 && worst > 0 && k < n->terms.count; k++) {
+        px_term_block *b = &n->terms.blocks[k];
+        if (b->penalties)
+            raise_rows(s, b, worst);
+        else
+            raise_block(s, b);
+    }
+    if (verdict.dual > fmax(verdict.primal, 1)) /* the proximal term holds x back */
+        n->weight = fmax(n->weight / 10, LEAST_WEIGHT * s->unit);
+    memcpy(n->y, n->y_next, n->terms.rows * sizeof *n->y);
+    px_copy(run, n->anchor, n->at.x);
+    s->ceiling = TIGHTENING * fmin(s->ceiling, gradient > 0 ? 1e3 * gradient : INFINITY);
+    s->steps = 0;
+}
+
+static double scaled_gradient(const px_run *run, const px_newton *n)
+{
+    double sum = 0;
+    for (size_t j = 0; j < run->n; j++)
+        sum += (n->col_scale[j] * n->gradient[j]) * (n->col_scale[j] * n->gradient[j]);
+    return sqrt(sum);
+}
+
+/* What a step of the multiplier and of the anchor would change in the gradient. */
+static double disturbance(const px_run *run, const px_newton *n)
+{
+    double sum = 0;
+    for (size_t i = 0; i < n->terms.rows; i++)
+        sum += pow((n->y_next[i] - n->y[i]) / n->row_scale[i], 2);
+    for (size_t j = 0; j < run->n; j++)
+        sum += pow(n->weight * (n->at.x[j] - n->anchor[j]) / n->col_scale[j], 2);
+    return sqrt(sum);
+}
+
+static void step(px_run *run, void *state)
+{
+    alm_newton *s = state;
+    px_newton *n = &s->newton;
+    px_newton_measure(run, n);
+    double taken = 1;
+    if (px_reports_made(run) > 0) {
+        if (px_evaluations_left(run) < 4) {
+            run->status = PX_MAX_EVALS;
+            return;
+        }
+        taken = px_newton_step(run, n);
+        px_newton_measure(run, n);
+    }
+    px_split_verdict verdict = report(run, s, taken);
+    double gradient = scaled_gradient(run, n);
+    bool solved = gradient <= fmin(s->ceiling, ACCURACY * disturbance(run, n)) ||
+                  px_norm_of(n->gradient, run->n) <= verdict.enough / 10;
+    if (solved || taken == 0 || ++s->steps >= MOST_STEPS)
+        step_multiplier(run, s, verdict, gradient);
+}
+
+/* As px_start_curvature and px_slope_over_distance, in the equilibrated rows and columns. */
+static double own_curvature(px_run *run, px_newton *n)
+{
+    double curvature = 0, slope = 0, distance = 0;
+    px_explicit_apply(&n->matrices.a, n->at.x, n->u);
+    for (size_t j = 0; j < run->n; j++) {
+        const px_sparse *h = &n->matrices.hessian;
+        size_t e = px_sparse_seek(h, j, j);
+        double own = e < h->start[j + 1] && (size_t)h->index[e] == j ? h->value[e] : n->f_diagonal[j];
+        curvature += own * n->col_scale[j] * n->col_scale[j] / (double)run->n;
+        slope = hypot(slope, n->at.g[j] * n->col_scale[j]);
+        distance = hypot(distance, n->at.x[j] / n->col_scale[j]);
+    }
+    for (const px_term_block *b = n->terms.blocks; b < n->terms.blocks + n->terms.count; b++) {
+        px_extent own = px_extent_of(run, b->g, n->u + b->first, n->z + b->first);
+        slope = fmax(slope, own.slope / n->row_scale[b->first]);
+        double far = 0;
+        for (size_t i = b->first; own.distance > 0 && i < b->first + b->rows; i++)
+            far = hypot(far, scaled_miss(n, i));
+        distance = fmax(distance, far);
+    }
+    double linear = (slope > 0 ? slope : 1) / (distance > 0 ? distance : 1);
+    if (knob("N_U", 0) == 1) return curvature > 0 ? curvature : linear;
+    if (knob("N_U", 0) == 2) return curvature > 0 ? sqrt(curvature * linear) : linear;
+    return curvature > 0 && (distance == 0 || slope == 0) ? curvature : linear;
+}
+
+static void set_penalties(px_run *run, alm_newton *s)
+{
+    px_newton *n = &s->newton;
+    for (size_t k = 0; k < n->terms.count; k++) {
+        px_term_block *b = &n->terms.blocks[k];
+        const double *scale = n->row_scale + b->first;
+        b->penalty = FIRST_PENALTY * s->unit * scale[0] * scale[0];
+        px_keep_number(run, px_numbered(run, "penalty", k), &b->penalty);
+        if (b->g->separable)
+            b->penalties = px_state_vector(run, px_numbered(run, "penalties", k), b->rows);
+        for (size_t i = 0; b->penalties && i < b->rows; i++)
+            b->penalties[i] = FIRST_PENALTY * s->unit * scale[i] * scale[i];
+    }
+}
+
+static void *init(px_run *run, const px_args *args)
+{
+    (void)args;
+    alm_newton *s = px_alloc(run->env, 1, sizeof *s);
+    px_newton *n = &s->newton;
+    px_newton_init(run, n);
+    s->shown = px_point_new(run);
+    s->shown_u = px_doubles(run->env, n->terms.rows);
+    s->misses = px_state_vector(run, "misses", n->terms.rows);
+    for (size_t i = 0; i < n->terms.rows; i++)
+        s->misses[i] = INFINITY;
+    s->unit = own_curvature(run, n);
+    s->unit = s->unit > 1 / PX_MAX_STEP && s->unit < PX_MAX_STEP ? s->unit : 1;
+    s->ceiling = INFINITY;
+    n->weight = FIRST_WEIGHT * s->unit;
+    set_penalties(run, s);
+    px_keep_number(run, "ceiling", &s->ceiling);
+    px_keep_number(run, "steps", &s->steps);
+    return s;
+}
+
+const px_method px_alm_newton = {
+    .declaration = {"alm_newton", "The augmented Lagrangian method, with semismooth Newton steps.",
+                    "Each iteration factorises a sparse matrix, so ill-conditioning costs it "
+                    "little. trace.step is the\nshare of the Newton step taken, and trace.penalty "
+                    "the first term's largest μ.",
+                    "p = problem.qp{c = {-1, -2}, A = {{1, 1}}, upper = {4}, x_lower = 0, x_upper = 3}\n"
+                    "print(solver.alm_newton(p).x)"},
+    .needs = {"split", "convex", "explicit"},
+    .criterion = &px_optimality,
+    .series = {"penalty"},
+    .init = init,
+    .step = step,
+};
