@@ -9,21 +9,18 @@
 #include "solver/split/newton_step.h"
 #include "solver/split/optimality.h"
 
-#include <stdlib.h>
-static double knob(const char *name, double fallback) { const char *v = getenv(name); return v ? atof(v) : fallback; }
-/* The first penalty and the first proximal weight, as multiples of the problem's own curvature. */
-#define FIRST_PENALTY knob("N_F", 1)
-#define FIRST_WEIGHT knob("N_W", 1e-6)
-/* Their limits. Beyond these, rounding in the multipliers and in the factorisation takes over. */
-#define MOST_PENALTY knob("N_M", 1e9)
-#define LEAST_WEIGHT knob("N_L", 1e-12)
-/* A row whose infeasibility has not fallen to this share gets its penalty raised, by up to RAISE. */
-#define ENOUGH_FALL knob("N_E", 0.25)
-#define RAISE knob("N_R", 10)
-/* A subproblem is solved until its gradient is this share of the multiplier's step. */
-#define ACCURACY knob("N_A", 0.1)
-#define TIGHTENING knob("N_T", 0.5)
-#define MOST_STEPS knob("N_S", 100)
+/* The first penalty and proximal weight, and their limits, beside the problem's own curvature. */
+static const double FIRST_PENALTY = 0.1, MOST_PENALTY = 1e9;
+static const double FIRST_WEIGHT = 1e-5, LEAST_WEIGHT = 1e-12;
+/* With a larger ratio of penalty to weight, a factorisation without pivoting has no digits left. */
+static const double MOST_RATIO = 1e12;
+/* A row whose infeasibility has not fallen to ENOUGH_FALL gets its penalty raised, by up to RAISE. */
+static const double ENOUGH_FALL = 0.25, RAISE = 10;
+/*
+ * A subproblem is solved until its gradient is ACCURACY times the multiplier's step, and TIGHTENING
+ * times what the one before was allowed, but for MOST_STEPS at most.
+ */
+static const double ACCURACY = 0.1, TIGHTENING = 0.5, MOST_STEPS = 100;
 
 typedef struct {
     px_newton newton;
@@ -85,6 +82,17 @@ static void raise_block(alm_newton *s, px_term_block *b)
     s->misses[b->first] = miss;
 }
 
+static double largest_penalty(const px_newton *n)
+{
+    double largest = 0;
+    for (const px_term_block *b = n->terms.blocks; b < n->terms.blocks + n->terms.count; b++) {
+        const double *scale = n->row_scale + b->first;
+        for (size_t i = 0; i < (b->penalties ? b->rows : 1); i++)
+            largest = fmax(largest, px_penalty_of(b, i) / (scale[i] * scale[i]));
+    }
+    return largest;
+}
+
 static void step_multiplier(px_run *run, alm_newton *s, px_split_verdict verdict, double gradient)
 {
     px_newton *n = &s->newton;
@@ -99,7 +107,8 @@ static void step_multiplier(px_run *run, alm_newton *s, px_split_verdict verdict
             raise_block(s, b);
     }
     if (verdict.dual > fmax(verdict.primal, 1)) /* the proximal term holds x back */
-        n->weight = fmax(n->weight / 10, LEAST_WEIGHT * s->unit);
+        n->weight /= 10;
+    n->weight = fmax(n->weight, fmax(LEAST_WEIGHT * s->unit, largest_penalty(n) / MOST_RATIO));
     memcpy(n->y, n->y_next, n->terms.rows * sizeof *n->y);
     px_copy(run, n->anchor, n->at.x);
     s->ceiling = TIGHTENING * fmin(s->ceiling, gradient > 0 ? 1e3 * gradient : INFINITY);
@@ -143,8 +152,15 @@ static void step(px_run *run, void *state)
     double gradient = scaled_gradient(run, n);
     bool solved = gradient <= fmin(s->ceiling, ACCURACY * disturbance(run, n)) ||
                   px_norm_of(n->gradient, run->n) <= verdict.enough / 10;
-    if (solved || taken == 0 || ++s->steps >= MOST_STEPS)
+    bool stuck = taken == 0 || ++s->steps >= MOST_STEPS;
+    if (solved || (stuck && gradient <= disturbance(run, n))) {
         step_multiplier(run, s, verdict, gradient);
+    } else if (stuck) {
+        /* A step of the multiplier from here could diverge, so the subproblem is made easier. */
+        n->weight = fmin(n->weight * 30, s->unit);
+        px_copy(run, n->anchor, n->at.x);
+        s->steps = 0;
+    }
 }
 
 /* As px_start_curvature and px_slope_over_distance, in the equilibrated rows and columns. */
@@ -169,8 +185,6 @@ static double own_curvature(px_run *run, px_newton *n)
         distance = fmax(distance, far);
     }
     double linear = (slope > 0 ? slope : 1) / (distance > 0 ? distance : 1);
-    if (knob("N_U", 0) == 1) return curvature > 0 ? curvature : linear;
-    if (knob("N_U", 0) == 2) return curvature > 0 ? sqrt(curvature * linear) : linear;
     return curvature > 0 && (distance == 0 || slope == 0) ? curvature : linear;
 }
 
