@@ -16,7 +16,7 @@ bool px_model_is_linear(const px_model *model)
 
 static bool is_convex_term(const px_prox *h)
 {
-    return !h || !h->smooth;
+    return !h || !(h->smooth || h->is_nonconvex);
 }
 
 bool px_model_is_convex(const px_model *model)
@@ -25,6 +25,11 @@ bool px_model_is_convex(const px_model *model)
         if (!is_convex_term(model->terms[k].g))
             return false;
     return !model->f->nonconvex && is_convex_term(model->h) && px_model_is_linear(model);
+}
+
+static bool has_convex_prox(const px_model *model)
+{
+    return !(model->h && model->h->is_nonconvex);
 }
 
 static bool is_split(const px_model *model)
@@ -54,6 +59,7 @@ static bool is_l1_model(const px_model *model)
 const px_need px_needs[] = {
     {"smooth", "h = 0", is_smooth},
     {"convex", "a convex problem", px_model_is_convex},
+    {"convex_prox", "a convex h", has_convex_prox},
     {"l1_model", "a linear model with an l1 term", is_l1_model},
     {"split", "a term without an exact prox, such as g:of(L)", is_split},
     {"one_sum", "a sum of two terms that has no exact prox", is_one_sum},

@@ -14,7 +14,8 @@ local DEFAULT_MAX_ITER = 10000
 local problem_argument = { name = "p", type = "problem", required = true, help = "the problem" }
 local method_option = {
     name = "method", type = "string|function", default = "adapgnc",
-    help = 'a name from solver.list(), "auto", or a step rule',
+    help = 'a name from solver.list(), "auto", or a step rule. With a term such as prox.l0, '
+        .. "the default is fista",
 }
 
 settings.declaration = api.declare {
@@ -141,7 +142,9 @@ end
 -- On a problem with split terms, a method for f + h runs inside the augmented Lagrangian.
 local function choose_method(who, p, traits, given)
     local wanted, inner = options.value(who, method_option, methods.name_of[given.method] or given.method)
-    if wanted == "auto" and traits.split then
+    if not traits.convex_prox and (wanted == "auto" or not given.method) then
+        wanted = "fista"
+    elseif wanted == "auto" and traits.split then
         wanted, inner = fastest_split(who, p, traits)
     elseif wanted == "auto" then
         wanted = fastest(who, traits, given.checkpoint)
@@ -203,7 +206,8 @@ function settings.resolve(who, p, given)
     end
     local need = methods.unmet_need(method, traits)
     if need then
-        options.fail(who, "%s needs %s; these methods can solve this one: %s", (traits.split and method.inner or method).key, need,
+        local key = (traits.split and method.inner or method).key
+        options.fail(who, "%s needs %s; these methods can solve this one: %s", key, need,
             table.concat(methods.suited(traits), ", "))
     end
     args["run.unlimited"] = not (given.max_iter or given.max_evals or given.max_time)
