@@ -6,7 +6,7 @@ LUA_PACKAGE := $(firstword $(foreach p,lua5.4 lua-5.4 lua54 lua, \
     $(if $(filter 5.4 5.4.%,$(call pkg,--modversion $(p))),$(p))))
 # Optional. Set it empty to cross-compile for another byte order.
 LUAC ?= $(shell command -v luac5.4)
-PACKAGES := openblas lapacke libarchive zlib
+PACKAGES := openblas lapacke libarchive zlib fftw3 libpng
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla \
     -Wformat=2 -Wundef -Wwrite-strings -Wno-missing-field-initializers -Wno-overlength-strings

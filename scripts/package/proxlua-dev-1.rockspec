@@ -7,7 +7,7 @@ source = { url = "git+file://." }
 
 description = {
     summary = "Solvers for composite optimization, min f(x) + h(x)",
-    detailed = "Needs pkg-config, OpenBLAS, LAPACKE, libarchive and zlib; plots need gnuplot.",
+    detailed = "Needs pkg-config, OpenBLAS, LAPACKE, libarchive, zlib, FFTW and libpng; plots need gnuplot.",
     license = "MIT",
 }
 

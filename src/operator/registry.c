@@ -3,7 +3,13 @@
 /* clang-format off */
 #define EACH_KIND(ROW) \
     ROW(difference) \
-    ROW(gradient)
+    ROW(gradient) \
+    ROW(convolution) \
+    ROW(fft) \
+    ROW(dct) \
+    ROW(wavelet) \
+    ROW(select) \
+    ROW(diag)
 /* clang-format on */
 
 #define DECLARE(name) extern const px_operator_kind px_##name##_operator;

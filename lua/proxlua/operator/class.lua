@@ -51,7 +51,7 @@ function class.combine(who, how, pattern, ...)
 end
 
 options.types.operator = {
-    noun = "an operator or a matrix",
+    noun = "an operator",
     accept = function(value, option, who)
         if facts[value] then return value end
         local A = options.types.data.accept(value, option, who)
@@ -66,7 +66,8 @@ options.types.operator = {
 ---@param value any
 ---@return Operator
 function class.handle(who, name, value)
-    return options.value(who, { name = name, type = "operator", required = true }, value)
+    local declared = { name = name, type = "data|operator", required = true }
+    return options.types.operator.accept(options.value(who, declared, value), declared, who)
 end
 
 local function declare(name, declaration)
@@ -160,7 +161,7 @@ local function scaled(weight, L)
 end
 
 local function factor(value, name)
-    local declared = { name = name, type = "number|vector|matrix|operator", required = true }
+    local declared = { name = name, type = "number|vector|data|operator", required = true }
     return options.value("L * M", declared, value)
 end
 

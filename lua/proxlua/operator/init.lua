@@ -8,10 +8,20 @@ local term = require "proxlua.prox.term"
 
 local operator = {}
 
+-- A signal needs no n, so its options may stand in that place.
+local function with_n_left_out(kind, given)
+    local last = #kind.arguments
+    if kind.options and type(given[last]) == "table" and given[last + 1] == nil then
+        given[last], given[last + 1], given.n = nil, given[last], math.max(given.n, last + 1)
+    end
+    return given
+end
+
 local function construct(kind, ...)
-    local args, shown = kind:check(...), {}
+    local given = with_n_left_out(kind, table.pack(...))
+    local args, shown = kind:check(table.unpack(given, 1, given.n)), {}
     for i, argument in ipairs(kind.arguments) do
-        if select(i, ...) ~= nil then shown[#shown + 1] = term.show(args[argument.name]) end
+        if given[i] ~= nil then shown[#shown + 1] = term.show(args[argument.name]) end
     end
     local name = ("%s(%s)"):format(kind.key, table.concat(shown, ", "))
     return class.new(kind.create(kind.name, args), name, recipe.of_call(kind, args))
