@@ -28,7 +28,7 @@ $(FUZZ_RUNS): fuzz/%: $(FUZZ)/%
 
 $(FUZZ_ALL:%=$(FUZZ)/%): $(FUZZ)/%: $(FUZZ)/obj/tests/fuzz/%.o $(FUZZ_OBJECTS)
 	$(call say,link)
-	$(Q)$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer -o $@ $^ $(call pkg,--libs libarchive zlib) -lm
+	$(Q)$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer -o $@ $^ $(call pkg,--libs libarchive zlib libpng) -lm
 
 $(FUZZ)/obj/%.o: %.c
 	$(call say,cc)

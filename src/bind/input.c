@@ -8,6 +8,7 @@
 #include "format/libsvm.h"
 #include "format/mtx.h"
 #include "format/npy.h"
+#include "format/png.h"
 #include "format/scipy.h"
 
 /* The name of the current file of an archive, and whether the input is an archive. */
@@ -28,12 +29,13 @@ static int next_member(lua_State *L)
     return member(L);
 }
 
-/* "npy", "idx" or nil */
+/* "npy", "idx", "image" or nil */
 static int binary_kind(lua_State *L)
 {
     px_lua_env e;
     px_input *in = px_lua_check_input(L, &e);
-    lua_pushstring(L, px_is_npy(&e.env, in) ? "npy" : px_is_idx(&e.env, in) ? "idx" : NULL);
+    const char *kind = px_is_npy(&e.env, in) ? "npy" : px_is_idx(&e.env, in) ? "idx" : NULL;
+    lua_pushstring(L, px_is_png(&e.env, in) ? "image" : kind);
     return 1;
 }
 
@@ -103,6 +105,18 @@ static int idx(lua_State *L)
         a.data[i] /= divisor;
     px_lua_push_dense(&e, &a);
     return 1;
+}
+
+/* Returns a matrix for each channel. */
+static int png(lua_State *L)
+{
+    double max_pixels = (double)px_lua_integer_option(L, "max_pixels", 0);
+    px_lua_env e;
+    px_input *in = px_lua_check_input(L, &e);
+    px_image image = px_read_png(&e.env, in, max_pixels);
+    for (size_t c = 0; c < image.count; c++)
+        px_lua_push_dense(&e, &image.channel[c]);
+    return (int)image.count;
 }
 
 static void push_scalar(px_lua_env *e, px_input *in, const px_binary *header)
@@ -204,6 +218,7 @@ static int new_input(lua_State *L)
         {"idx", idx},
         {"npy", npy},
         {"mtx", mtx},
+        {"png", png},
         {"scipy", scipy},
         {"binary_kind", binary_kind},
         {"preview", preview},

@@ -7,6 +7,7 @@
 #include "format/mtx.h"
 #include "format/npy.h"
 #include "format/number.h"
+#include "format/png.h"
 
 #define OUTPUT "proxlua.output"
 
@@ -101,6 +102,23 @@ static int libsvm(lua_State *L)
     return 0;
 }
 
+/* png(bits, channel, ...) */
+static int png(lua_State *L)
+{
+    int bits = luaL_checkinteger(L, 2) == 16 ? 16 : 8;
+    px_image image = {(size_t)lua_gettop(L) - 2};
+    luaL_argcheck(L, image.count >= 1 && image.count <= PX_MAX_CHANNELS, 3, "1 to 4 channels");
+    for (size_t c = 0; c < image.count; c++) {
+        const px_array *a = px_lua_check_array(L, (int)c + 3, NULL, "a channel");
+        image.channel[c] = *a;
+        luaL_argcheck(L, a->rows == image.channel[0].rows && a->cols == image.channel[0].cols,
+                      (int)c + 3, "of another shape");
+    }
+    px_lua_env e;
+    px_write_png(&e.env, check_output(L, &e), &image, bits);
+    return 0;
+}
+
 static int commit(lua_State *L)
 {
     px_lua_env e;
@@ -141,6 +159,7 @@ static int new_output(lua_State *L)
         {"sparse_npz", sparse_npz},
         {"csv", csv},
         {"mtx", mtx},
+        {"png", png},
         {"libsvm", libsvm},
         {"commit", commit},
         {0},

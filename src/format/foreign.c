@@ -13,7 +13,7 @@ static const char FEATHER[] = "is a Feather or Arrow file: save it as CSV or .np
 static const char SAS[] = "is a SAS file: save it as CSV";
 static const char SPSS[] = "is an SPSS file: save it as CSV";
 static const char NETCDF[] = "is a NetCDF file: save it as CSV or .npy";
-static const char TIFF[] = "is a TIFF image: save its pixels as .npy";
+static const char TIFF[] = "is a TIFF image: convert it to PNG, or save its pixels as .npy";
 
 /* In lower case, since a page may use either. */
 static const struct {
@@ -46,8 +46,8 @@ static const struct {
     {SIGNATURE("$fl3@(#)"), SPSS},
     {SIGNATURE("\0\0\0\0\0\0\0\0\0\0\0\0\xc2\xea\x81\x60"), SAS},
     {SIGNATURE("header record*******lib"), SAS},
-    {SIGNATURE("\x89png"), "is a PNG image: save its pixels as .npy"},
-    {SIGNATURE("\xff\xd8\xff"), "is a JPEG image: save its pixels as .npy"},
+    {SIGNATURE("\x89png"), "is a PNG image, which data.image reads"},
+    {SIGNATURE("\xff\xd8\xff"), "is a JPEG image: convert it to PNG"},
     {SIGNATURE("ii*\0"), TIFF},
     {SIGNATURE("mm\0*"), TIFF},
     {SIGNATURE("7z\xbc\xaf"), "is a 7z archive: unpack it first"},

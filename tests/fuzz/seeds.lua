@@ -25,6 +25,11 @@ local seeds = {
         BANNER .. "array double general\n1 2\n1\n2\n",
     },
     idx = { files.idx(8, { 2, 1, 2 }, "\1\2\3\4"), files.idx(14, { 1 }, string.pack(">d", 0.5)) },
+    png = {
+        files.png(2, 1, 8, 0, "\0\1\2"),
+        files.png(1, 1, 16, 6, "\1" .. ("\7"):rep(8), { interlaced = true }),
+        files.png(3, 1, 2, 3, "\0\16", { chunks = { { "PLTE", "abcdef" }, { "tRNS", "\9" } } }),
+    },
     npy = {
         VECTOR,
         files.npy(">i2", "(2, 1, 2)", ("\0\1"):rep(4), { fortran = true, version = 2 }),

@@ -47,6 +47,28 @@ function files.zip(members)
         .. string.pack("<I2I2I2I2I4I4I2", 0, 0, #members, #members, #directory, #body, 0)
 end
 
+local function png_chunk(name, content)
+    return string.pack(">I4", #content) .. name .. content .. string.pack(">I4", crc32(name .. content))
+end
+
+-- A zlib stream of one uncompressed block.
+local function stored(bytes)
+    local low, high = 1, 0
+    for i = 1, #bytes do
+        low = (low + bytes:byte(i)) % 65521
+        high = (high + low) % 65521
+    end
+    return "\x78\1\1" .. string.pack("<I2I2", #bytes, #bytes ~ 0xFFFF) .. bytes .. string.pack(">I2I2", high, low)
+end
+
+---Each row of `lines` starts with its filter. `with` may have `interlaced`, and `chunks` of {name, content}.
+function files.png(width, height, bits, colour_type, lines, with)
+    local interlace = with and with.interlaced and 1 or 0
+    local parts = { png_chunk("IHDR", string.pack(">I4I4BBBBB", width, height, bits, colour_type, 0, 0, interlace)) }
+    for _, chunk in ipairs(with and with.chunks or {}) do parts[#parts + 1] = png_chunk(table.unpack(chunk)) end
+    return "\x89PNG\r\n\26\n" .. table.concat(parts) .. png_chunk("IDAT", stored(lines)) .. png_chunk("IEND", "")
+end
+
 ---Text in UTF-16 or UTF-32, by the format of a code unit, such as "<I2". No surrogates.
 function files.wide(format, text)
     return files.pack(format, { utf8.codepoint(text, 1, -1) })

@@ -155,13 +155,35 @@ print(data.idx("labels.idx"))]],
 ---@return userdata X
 function data.idx(...) return read(idx, "idx", ...) end
 
+local image = api.declare {
+    name = "data.image",
+    summary = "Reads a PNG file: a grey image as a matrix, and any other as a list of its channels.",
+    details = "The lists are {grey, alpha}, {R, G, B} and {R, G, B, alpha}. Entries run from 0 to 1: they are "
+        .. "the stored samples over 255, or over 65535 for 16 bits, with no gamma or colour profile applied. "
+        .. "A side has at most a million pixels.",
+    arguments = { common.PATH },
+    options = options.join({
+        { name = "gray", type = "boolean", help = "always gives one matrix: 0.2125 R + 0.7154 G + 0.0721 B" },
+        { name = "max_pixels", type = "integer", range = "[1, 2147483647]", default = 100000000,
+            help = "the limit on rows × columns" },
+    }, common.ANY_FILE),
+    returns = "X",
+    example = [[
+data.save("steps.png", {{0, 0.2}, {0.6, 1}})
+print(data.image("steps.png"))]],
+}
+
+---@param ... any the path and the options
+---@return userdata|userdata[] X
+function data.image(...) return read(image, "image", ...) end
+
 local load = api.declare {
     name = "data.load",
     summary = "Reads a file of any known format, or a saved result, told by its content.",
     details = "It returns what that format's own reader does, and passes other options on to it.",
     arguments = { common.PATH },
     options = options.join({
-        { name = "format", type = "choice", range = "csv|libsvm|ratings|mtx|idx|npy|npz",
+        { name = "format", type = "choice", range = "csv|libsvm|ratings|mtx|idx|image|npy|npz",
             help = "the reader to use, whatever the file looks like" },
     }, common.TEXT_FILE),
     returns = "...",
@@ -186,10 +208,11 @@ end
 
 local save = api.declare {
     name = "data.save",
-    summary = "Writes a value in the format of the file's extension: .npy, .npz, .csv, .tsv, .mtx or .svm.",
+    summary = "Writes a value in the format of its extension: .npy, .npz, .csv, .tsv, .mtx, .png or .svm.",
     details = "A further .gz, .bz2, .xz, .zst or .zip compresses it. The file appears whole or not at all, "
         .. "and every double reads back exactly. An .npz file takes a table of arrays, numbers, strings "
-        .. "and further tables by name, or a sparse matrix in SciPy's layout.",
+        .. "and further tables by name, or a sparse matrix in SciPy's layout. A .png file takes what "
+        .. "data.image returns, clips it to [0, 1], and rounds it to the nearest level.",
     arguments = {
         { name = "path", type = "path", required = true, help = "the file" },
         { name = "value", type = "any", required = true, help = "an array, a table of them, or a result" },
@@ -198,6 +221,7 @@ local save = api.declare {
         { name = "names", type = "names", help = "for .csv and .tsv: the header" },
         { name = "labels", type = "vector", help = "for .svm: a label for each row" },
         { name = "compress", type = "boolean", help = "for .npz: as NumPy's savez_compressed" },
+        { name = "bits", type = "choice", range = "8|16", help = "for .png: of each sample; by default 8" },
     },
     example = [[data.save("points.csv", {{1, 0.5}, {2, 0.25}}, {names = {"k", "step"}})]],
 }

@@ -22,6 +22,11 @@ function readers.idx(o, file) return file:idx(o.divisor) end
 
 function readers.mtx(_, file) return file:mtx() end
 
+function readers.image(o, file)
+    local list = { file:png(o) }
+    return (o.gray or #list == 1) and require "proxlua.data.channels".gray(list) or list
+end
+
 function readers.csv(o, file) return require "proxlua.data.tables".csv(o, file) end
 
 function readers.ratings(o, file) return require "proxlua.data.tables".ratings(o, file) end

@@ -8,6 +8,8 @@ local options = require "proxlua.options"
 local output = require "proxlua.core.output"
 local text = require "proxlua.data.text"
 
+require "proxlua.data.channels"
+
 local function is_sparse(value)
     return base.type_name(value) == "sparse matrix"
 end
@@ -61,6 +63,14 @@ local function write_libsvm(o, file)
     file:libsvm(is_sparse(A) and A or A:sparse(), o.labels)
 end
 
+local function write_png(o, file)
+    if base.type_name(o.value) == "vector" then
+        options.fail(o.who, "an image must be a matrix, found a vector (write x:reshape(m, n))")
+    end
+    local image = options.value(o.who, { name = "value", type = "channels|matrix" }, o.value)
+    file:png(tonumber(o.bits or 8), table.unpack(type(image) == "table" and image or { image }))
+end
+
 -- By extension: the writer, and the option that only it takes.
 local FORMATS = {
     csv = { function(o, file) write_table(o, file, ",") end, "names" },
@@ -68,6 +78,7 @@ local FORMATS = {
     mtx = { function(o, file) file:mtx(as_array(o)) end },
     npy = { write_npy },
     npz = { write_npz, "compress" },
+    png = { write_png, "bits" },
     svm = { write_libsvm, "labels" },
     libsvm = { write_libsvm, "labels" },
 }
@@ -80,10 +91,10 @@ local function choose_format(o)
     if packing then extension = stem:match "%.(%w+)$" end
     local format = FORMATS[extension]
     if not format or extension == "npz" and packing == "zip" then
-        options.fail(o.who, "%s: the name must end in .npy, .npz, .csv, .tsv, .mtx or .svm, "
+        options.fail(o.who, "%s: the name must end in .npy, .npz, .csv, .tsv, .mtx, .png or .svm, "
             .. "and may add .gz, .bz2, .xz, .zst or .zip", o.path)
     end
-    for _, key in ipairs { "names", "labels", "compress" } do
+    for _, key in ipairs { "names", "labels", "compress", "bits" } do
         if o[key] and key ~= format[2] then
             options.fail(o.who, "option '%s' does not apply to a .%s file", key, extension)
         end
