@@ -3,6 +3,8 @@
 local api = require "proxlua.api"
 local options = require "proxlua.options"
 
+require "proxlua.data.channels"
+
 local join = options.join
 
 local function option(name, type, help, range, default)
@@ -82,6 +84,8 @@ plot.lines{{x = t, y = (-t):exp(), label = "decay"}, logy = true, output = "deca
 declared.trace_options = join({
     option("series", "string|table", 'a name in the trace, or a list of them, each for a panel; "gap" is the '
         .. 'objective less `optimum`; by default {"objective", "residual", "step"}'),
+    option("image", "integers", "{m, n}: adds a picture of the first mn entries of x, row by row; with "
+        .. "series = {} it stands alone", "[1, 2147483647]"),
     option("x", "choice", "what runs along the x axis", "iterations|evaluations|time", "iterations"),
     option("best", "boolean", "show the least objective, gap and residual so far"),
     option("optimum", "number", "what the gap is measured from; by default the least objective of all runs"),
@@ -124,8 +128,9 @@ declared.image = api.declare {
     summary = "Draws a matrix as a picture, or its rows as a sheet of small pictures.",
     details = [[
 With `tile`, each row is a picture, row by row; where only the columns have that many entries, as in
-an NMF factor, each column is. A matrix of more than 400 rows or columns is shown by means of blocks.]],
-    arguments = { argument("A", "data|vector", "the matrix") },
+an NMF factor, each column is. A matrix of more than 400 rows or columns is shown by means of blocks.
+The channels {R, G, B} are drawn in colour, from 0 to 1 unless `range` says otherwise.]],
+    arguments = { argument("A", "channels|data|vector", "the matrix, or what data.image returns") },
     options = join({
         option("tile", "integers", "{height, width} of each small picture", "[1, 10000]"),
         option("count", "integer", "the most tiles to show", "[1, 10000]", 100),

@@ -18,6 +18,7 @@ local NOTHING = "nothing to draw (a log axis leaves out values that are not posi
 ---@field columns integer?
 ---@field size Vector?
 ---@field window integer?
+---@field has_picture boolean? of x, which changes during a solve
 ---@field commands string[]
 local Figure = { __name = "figure" }
 Figure.__index = Figure

@@ -2,6 +2,7 @@
 
 local axis = require "proxlua.plot.axis"
 local base = require "proxlua.core.base"
+local channels = require "proxlua.data.channels"
 local declared = require("proxlua.plot.declared").image
 local figure = require "proxlua.plot.figure"
 local raster = require "proxlua.core.raster"
@@ -84,15 +85,44 @@ local function field_of(A, args)
     return field
 end
 
+-- gnuplot gets each pixel as the number 0xRRGGBB. A terminal shows the brightness.
+local function color_field(list, args)
+    local range = figure.range(declared.name, "range", args.range) or { 0, 1 }
+    local field = field_of(channels.gray(list), { palette = "gray", range = range })
+    local rgb, rows, cols = 0, field.values:shape()
+    for c = 1, 3 do
+        local level = (raster.resample(list[c], rows, cols) - range[1]) / (range[2] - range[1])
+        rgb = 256 * rgb + (255 * level:maximum(0):minimum(1) + 0.5):floor()
+    end
+    field.rgb, field.colorbar = rgb, false
+    return field
+end
+
+---The start of x as a grey picture.
+---@param x Vector
+---@param rows integer
+---@param cols integer
+---@return Field
+function image.of_variables(x, rows, cols)
+    local field = field_of(x:slice(1, rows * cols):reshape(rows, cols), { palette = "gray" })
+    field.bare = true
+    return field
+end
+
 ---@param ... any the matrix, then options
 ---@return Figure
 function image.draw(...)
     local args = declared:check(...)
     local A = base.type_name(args.A) == "vector" and args.A:reshape(1, #args.A) or args.A
+    local list = type(A) == "table" and A or { A }
+    A = list[1]
+    if #list >= 3 and (args.tile or args.palette) then
+        declared:fail("tile and palette do not apply to an image in colour")
+    end
     if math.min(A:shape()) == 0 then declared:fail("A is empty (%d x %d)", A:shape()) end
     local panel = { curves = {}, xlabel = args.xlabel, ylabel = args.ylabel }
     local self = figure.new(declared.name, { panel }, args)
-    panel.field = field_of(args.tile and sheet_of(A, args) or A, args)
+    panel.field = #list >= 3 and color_field(list, args) or field_of(args.tile and sheet_of(A, args) or A, args)
     return figure.present(declared.name, self, args)
 end
 

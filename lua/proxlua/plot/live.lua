@@ -10,6 +10,7 @@ local interrupt = require "proxlua.core.interrupt"
 -- The share of the time that a figure may take from the script, the least of it that is left for frames
 -- when other costs take the rest, and the share of a core that the script leaves idle.
 local SHARE, LEAST_SHARE, IDLE_SHARE = 0.012, 0.005, 0.25
+local PICTURE_SHARE = 0.1 -- a frame with a picture costs far more, and would come too seldom to watch
 local SCREEN_PAUSE, FILE_PAUSE = 0.15, 10 -- the least seconds between frames
 local LOOK = 0.02 -- seconds between looks at a frame that gnuplot is drawing
 local SLOW, PATIENCE = 0.5, 0.02 -- after a gap of SLOW seconds, a frame is awaited for this share of it
@@ -27,7 +28,7 @@ function Feed:pause_after(sink, job)
     local busy = (os.clock() - sink.cpu) / math.max(base.now() - sink.started, 1e-3)
     local idle_core = busy < child.processors - 0.7
     if job.first and not idle_core then self.overhead = self.overhead + job.cost end
-    local share = math.max(LEAST_SHARE, SHARE - self.overhead / (base.now() - self.began))
+    local share = math.max(LEAST_SHARE, self.share - self.overhead / (base.now() - self.began))
     local drawing = job.first and 0 or job.cost -- the start says nothing about the next frame
     return math.max(sink.pause, sink.spent / share + drawing / (idle_core and IDLE_SHARE or share))
 end
@@ -110,6 +111,7 @@ function live.feed(who, figure, show, path)
     local now = base.now()
     local self = setmetatable({
         who = who, figure = figure, sinks = {}, began = now, last = now, due = now, overhead = 0,
+        share = figure.has_picture and PICTURE_SHARE or SHARE,
     }, Feed)
     if show then
         self.screen = { pause = SCREEN_PAUSE, due = now,

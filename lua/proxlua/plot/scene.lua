@@ -26,6 +26,7 @@ local axis = require "proxlua.plot.axis"
 ---@field gap boolean? show the distance from the least value of all curves
 ---@field shift number? or from this one
 ---@field field Field? a picture under the curves
+---@field develop (fun(): Field)? gives a newer picture, which is too dear to make unless it is drawn
 ---@field legend boolean?
 ---@field gnuplot string?
 
@@ -67,6 +68,7 @@ local function frame(panel)
     if view.logy == "auto" then
         view.logy = least(panel.curves) >= 0 and select(4, extent(panel.curves, {})) > 0
     end
+    if panel.develop then panel.field, panel.develop = panel.develop(), nil end
     if panel.field then return view, panel.field.x, panel.field.y end
     if panel.xrange then view.low, view.high = panel.xrange[1], panel.xrange[2] end
     local left, right, bottom, top = extent(panel.curves, view)

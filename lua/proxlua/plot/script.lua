@@ -27,6 +27,7 @@ local PANEL_WIDTH, PANEL_HEIGHT, CHARACTER, LINE = 400, 300, 8, 19
 
 ---@class Field a matrix drawn as a picture
 ---@field values Matrix its first row at y.low
+---@field rgb Matrix? the colours as 0xRRGGBB, in place of the palette's
 ---@field x Axis
 ---@field y Axis
 ---@field low number the values at the ends of the palette
@@ -104,8 +105,10 @@ function Script:picture(field)
     self:add("unset grid\nset border 15 front\nset tics front")
     if field.square then self:add "set size ratio -1" end
     if field.bare then self:add "unset border\nunset xtics\nunset ytics" end
-    return ("%s matrix using %s:%s:3 with image notitle"):format(self:block(raster.text(field.values)),
-        pixel_centres(1, field.x, cols), pixel_centres(2, field.y, rows))
+    return ("%s matrix using %s:%s:%s notitle"):format(self:block(raster.text(field.rgb or field.values)),
+        pixel_centres(1, field.x, cols), pixel_centres(2, field.y, rows),
+        field.rgb and "(floor($3 / 65536)):(floor($3 / 256) % 256):(floor($3) % 256) with rgbimage"
+            or "3 with image")
 end
 
 function Script:elements(shot, titled)

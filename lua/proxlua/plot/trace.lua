@@ -20,6 +20,7 @@ local trace = { MINIMISED = MINIMISED }
 ---@field label string
 ---@field length fun(self: Traced): integer
 ---@field series fun(self: Traced, name: string, first: integer): Vector?
+---@field best fun(self: Traced): Vector the best x so far
 ---@field sketch? fun(self: Traced, wanted: table<string, true>): table<string, Vector>
 
 ---@class Chart
@@ -27,9 +28,9 @@ local trace = { MINIMISED = MINIMISED }
 local Chart = {}
 Chart.__index = Chart
 
-local function series_names(who, given)
+local function series_names(who, given, may_be_empty)
     local names = type(given) == "string" and { given } or given or DEFAULT_SERIES
-    for i = 1, math.max(1, #names) do
+    for i = 1, math.max(may_be_empty and 0 or 1, #names) do
         if type(names[i]) ~= "string" then
             options.fail(who, "series[%d] must be a name such as 'residual', found %s", i,
                 options.describe(names[i]))
@@ -59,9 +60,15 @@ end
 ---@param bounded boolean? whether curves thin themselves as they grow
 ---@return Chart
 function trace.chart(who, args, bounded)
-    local names, panels = series_names(who, args.series), {}
+    local names, panels = series_names(who, args.series, args.image), {}
     for i, name in ipairs(names) do panels[i] = trace.panel(who, name, args) end
+    if args.image and #args.image ~= 2 then
+        options.fail(who, "image must be {rows, columns}, found %d number(s)", #args.image)
+    end
+    local picture = args.image and { curves = {} }
+    panels[#panels + 1] = picture
     return setmetatable({
+        who = who, picture = picture,
         names = names, args = args, bounded = bounded, figure = figure.new(who, panels, args),
         found = {}, runs = 0,
     }, Chart)
@@ -108,6 +115,18 @@ function Chart:entries(part, run, first, sketch)
     return x == "iterations" and first - 1 or run:series(x, first), run:series(part.source, first), where
 end
 
+-- The picture is of the latest run. That of a solve under way is made when a frame is drawn.
+function Chart:portray(run)
+    local rows, cols = math.tointeger(self.args.image[1]), math.tointeger(self.args.image[2])
+    local function develop() return require "proxlua.plot.image".of_variables(run:best(), rows, cols) end
+    if run ~= self.portrayed and #run:best() < rows * cols then
+        options.fail(self.who, "an image of %d x %d needs %d entries, but x has %d", rows, cols, rows * cols,
+            #run:best())
+    end
+    self.portrayed = run
+    if self.bounded then self.picture.develop = develop else self.picture.field = develop() end
+end
+
 ---Adds the entries that a run has gained since the last call.
 ---@param track table
 ---@param run Traced
@@ -115,6 +134,7 @@ function Chart:extend(track, run)
     local first = track.next
     if run:length() < first then return end
     track.next = run:length() + 1
+    if self.picture then self:portray(run) end
     local sketch = run.sketch and run:sketch(track.sources)
     for _, part in ipairs(track) do
         local x, y, where = self:entries(part, run, first, sketch)
@@ -161,6 +181,7 @@ local function as_run(result)
     return {
         length = function() return #result.trace.objective end,
         series = function(_, name) return result.trace[name] end,
+        best = function() return result.x end,
     }
 end
 

@@ -23,6 +23,7 @@ function watch.new(who, option)
     who = who .. ": plot"
     local args = options.check(who, declared.trace_options, option ~= true and option or nil)
     local chart = trace.chart(who, args, true)
+    chart.figure.has_picture = args.image ~= nil
     figure.go_live(who, chart.figure, args)
     return setmetatable({ who = who, chart = chart, distinct = entries.distinct() }, Watcher)
 end

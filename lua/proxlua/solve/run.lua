@@ -80,6 +80,11 @@ function Run:series(name, first)
     return core.series(self.handle, name, first)
 end
 
+---@return Vector x that the run would answer with now
+function Run:best()
+    return core.answer(self.handle).x
+end
+
 ---What the trace has gained since the last call, in few points that look the same.
 ---@param wanted table<string, true> the series, the same at each call
 ---@return table<string, Vector> those that the trace has, and `iterations`
