@@ -199,6 +199,13 @@ static px_problem *create(px_env *env, const px_args *args)
     return base;
 }
 
+/* It reads A a row at a time, so an operator will not do. */
+static const px_option arguments[] = {
+    {"A", "data", PX_REQUIRED, NULL, "one sample a row"},
+    {"y", "vector", PX_REQUIRED, NULL, "the label of each row"},
+    {0},
+};
+
 const px_problem_kind px_multinomial_kind = {
     .declaration =
         {
@@ -210,7 +217,7 @@ const px_problem_kind px_multinomial_kind = {
             .example = "A, y = {{2, 0}, {0, 2}, {-2, -2}, {3, 1}}, {10, 20, 30, 10}\n"
                        "p = problem.multinomial(A, y, {l2 = 0.1})\n"
                        "print(p:predict(solve(p).x, {{0, 5}, {-1, -1}}))",
-            .arguments = px_label_arguments,
+            .arguments = arguments,
             .options = px_linear_options,
         },
     .create = create,

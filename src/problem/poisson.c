@@ -20,7 +20,7 @@ static px_problem *create(px_env *env, const px_args *args)
 }
 
 static const px_option arguments[] = {
-    {"A", "data", PX_REQUIRED, NULL, "one sample a row"},
+    {"A", "data|operator", PX_REQUIRED, NULL, "one sample a row"},
     {"y", "vector", PX_REQUIRED, NULL, "the count or rate of each row, at least 0"},
     {0},
 };

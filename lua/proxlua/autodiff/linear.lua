@@ -19,9 +19,13 @@ local function times_transposed(a, b)
     return kind(b) == "sparse matrix" and (b * a:t()):t() or a:outer(b)
 end
 
+local function transposed_times(a, b)
+    return kind(a) == "operator" and a:t() * b or a:tmul(b)
+end
+
 rules["x * y"] = {
     function(g, _, a, b) return kind(a) == "vector" and b * g or times_transposed(g, b) end,
-    function(g, _, a) return kind(a) == "vector" and a:outer(g) or a:tmul(g) end,
+    function(g, _, a) return kind(a) == "vector" and a:outer(g) or transposed_times(a, g) end,
 }
 
 rules["A:tmul"] = {

@@ -59,6 +59,7 @@ end
 
 local function record(who, result, pass_back)
     if kind(result) == "sparse matrix" then refuse(who, " where the result is sparse: use S:dense()") end
+    if kind(result) == "operator" then refuse(who, " where the result is an operator: apply it to x first") end
     return tape.current:record(result, pass_back)
 end
 

@@ -1,6 +1,7 @@
 -- Linear operators as users hold them, and their algebra. Each is the core's handle itself.
 
 local api = require "proxlua.api"
+local array = require "proxlua.core.array"
 local base = require "proxlua.core.base"
 local core = require "proxlua.core.operator"
 local options = require "proxlua.options"
@@ -174,6 +175,7 @@ end
 
 function Operator.__mul(a, b)
     if base.type_name(b) == "vector" then return core.apply("L * x", a, b) end
+    if base.type_name(b) == "traced vector" then return array["x * y"](a, b) end
     a, b = factor(a, "the left factor"), factor(b, "the right factor")
     if type(a) == "number" then return scaled(a, b) end
     if type(b) == "number" then return scaled(b, a) end

@@ -45,7 +45,7 @@ function folds.assign(who, p, wanted, seed)
     local strata = core.query(class.smooth(p), who, "strata", {})
     if not strata then
         fail(who, "folds needs a linear model such as problem.least_squares or problem.logistic, "
-            .. "not a sum, a multiple or another kind of problem")
+            .. "not one on an operator, a sum, a multiple or another kind of problem")
     end
     return type(wanted) == "number" and deal(who, strata, wanted, seed) or checked(who, strata, wanted)
 end

@@ -15,7 +15,7 @@ function standard.sizes(who, p)
     local deviations = core.query(class.smooth(p), who, "deviations", {})
     if not deviations then
         options.fail(who, "standardize needs a linear model such as problem.least_squares or "
-            .. "problem.logistic, not a sum, a multiple or another kind of problem")
+            .. "problem.logistic, not one on an operator, a sum, a multiple or another kind of problem")
     end
     return vector.new(p.n, function(i)
         return i <= #deviations and deviations[i] > 0 and 1 / deviations[i] or 1

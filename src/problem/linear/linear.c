@@ -5,6 +5,7 @@
 #include "base/running_sum.h"
 #include "base/system.h"
 #include "design/wide.h"
+#include "problem/linear/matrix_free.h"
 
 double px_linear_finish(const px_linear *p, double loss, const double *x, double *g)
 {
@@ -132,9 +133,18 @@ static void find_labels(px_env *env, const double *y, size_t count, double label
     labels[1] = fmax(first, second);
 }
 
+static const px_design *design_of(px_env *env, const px_matrix *a, const px_linear_model *model)
+{
+    if (!a->dense && !a->sparse)
+        return px_duplicate(env, &(px_design){a->rows, a->cols}, 1, sizeof(px_design));
+    bool by_columns = px_is_wide(a) && !model->many_classes; /* which read a row at a time */
+    return (by_columns ? px_wide_new : px_design_new)(env, "A", a);
+}
+
 px_problem *px_linear_new(px_env *env, const px_args *args, const px_linear_model *model)
 {
-    px_matrix a = px_arg_matrix(args, "A");
+    px_matrix a = px_samples_matrix(args);
+    px_operator *map = px_arg_operator(args, "A");
     const double *given = px_checked_targets(env, args, model->targets);
     const px_array *weights = px_arg_array(args, "weights");
     size_t intercept = px_arg_size(args, "intercept");
@@ -159,8 +169,7 @@ px_problem *px_linear_new(px_env *env, const px_args *args, const px_linear_mode
     };
     if (model->two_classes)
         find_labels(env, given, a.rows, p->labels);
-    bool by_columns = px_is_wide(&a) && !model->many_classes; /* which read a row at a time */
-    p->design = (by_columns ? px_wide_new : px_design_new)(env, "A", &a);
+    p->design = design_of(env, &a, model);
     double *targets = px_design_arrange(env, p->design, given);
     for (size_t i = 0; model->two_classes && i < a.rows; i++)
         targets[i] = 2 * (targets[i] == p->labels[1]) - 1;
@@ -169,6 +178,8 @@ px_problem *px_linear_new(px_env *env, const px_args *args, const px_linear_mode
         .weights = weights ? px_design_arrange(env, p->design, weights->data) : NULL,
         .parameter = model->parameter ? px_arg_number(args, model->parameter) : 0,
     };
+    if (map)
+        return px_matrix_free_new(env, p, map);
     px_linear_forget_moments(env, p);
     return with_gram_form(env, p);
 }

@@ -29,7 +29,8 @@ typedef struct {
     px_problem base;
     const px_linear_model *model;
     const px_design *design;
-    px_loss_terms terms; /* in the design's order */
+    struct px_operator *map; /* A, if it is an operator; the design then has only its shape */
+    px_loss_terms terms;     /* in the design's order */
     double l2;
     double labels[2]; /* the user's, for the targets -1 and 1 */
     px_block blocks[2];
@@ -51,11 +52,14 @@ void px_linear_reweigh(px_env *env, px_linear *p, const px_array *factors, bool 
 /* Makes room for the moments of the columns, which must be done anew when the weights change. */
 void px_linear_forget_moments(px_env *env, px_linear *p);
 void px_linear_moments(px_problem *self, px_env *env, px_moments *out);
+double px_linear_typical_curvature(const px_linear *p);
 double px_linear_mean_target(const px_linear *p);
 void px_linear_suit_start(px_problem *self, double *x);
 /* For the columns and then, if there is one, the intercept. */
 void px_linear_diagonal(px_problem *self, px_env *env, double *out);
 px_value px_linear_deviations(px_problem *self, px_env *env, const px_args *args);
+px_value px_linear_predict(px_problem *self, px_env *env, const px_args *args);
+px_value px_linear_probability(px_problem *self, px_env *env, const px_args *args);
 px_value px_linear_lipschitz(px_problem *self, px_env *env, const px_args *args);
 px_value px_linear_strata(px_problem *self, px_env *env, const px_args *args);
 /* The design of a query's `data`, or else the model's own. */

@@ -38,7 +38,7 @@ double px_linear_mean_target(const px_linear *p)
 }
 
 /* The loss's second derivative. Poisson's has no bound, and at a fit it averages the mean count. */
-static double typical_curvature(const px_linear *p)
+double px_linear_typical_curvature(const px_linear *p)
 {
     double bound = p->model->curvature;
     return isfinite(bound) ? bound : px_positive_curvature(px_linear_mean_target(p));
@@ -82,7 +82,7 @@ void px_linear_moments(px_problem *self, px_env *env, px_moments *out)
     (void)env;
     px_linear *p = (px_linear *)self;
     const px_column_moments *of = column_moments(p);
-    out->weight = typical_curvature(p);
+    out->weight = px_linear_typical_curvature(p);
     out->scores = scores_of(p);
     double largest = 0;
     for (size_t j = 0; j < p->design->cols; j++)

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "array/lanczos.h"
+#include "operator/operator.h"
 #include "problem/linear/linear.h"
 
 const px_design *px_linear_queried(const px_linear *p, px_env *env, const px_args *args)
@@ -19,7 +20,10 @@ static px_value scores(const px_linear *p, px_env *env, const px_args *args)
     const px_design *d = px_linear_queried(p, env, args);
     px_value answer = {.kind = PX_DENSE};
     answer.dense = px_vector_new(env, d->rows);
-    px_design_product(d, x->data, answer.dense.data);
+    if (p->map && d == p->design)
+        p->map->apply(p->map, env, x->data, answer.dense.data);
+    else
+        px_design_product(d, x->data, answer.dense.data);
     for (size_t i = 0; p->base.unpenalised && i < d->rows; i++)
         answer.dense.data[i] += x->data[d->cols];
     return answer;
@@ -33,7 +37,7 @@ static px_value means(const px_linear *p, px_env *env, const px_args *args)
     return answer;
 }
 
-static px_value predict(px_problem *self, px_env *env, const px_args *args)
+px_value px_linear_predict(px_problem *self, px_env *env, const px_args *args)
 {
     const px_linear *p = (px_linear *)self;
     if (!p->model->two_classes)
@@ -44,7 +48,7 @@ static px_value predict(px_problem *self, px_env *env, const px_args *args)
     return answer;
 }
 
-static px_value probability(px_problem *self, px_env *env, const px_args *args)
+px_value px_linear_probability(px_problem *self, px_env *env, const px_args *args)
 {
     const px_linear *p = (px_linear *)self;
     bool known = p->model->two_classes && p->model->mean;
@@ -92,10 +96,7 @@ px_value px_linear_strata(px_problem *self, px_env *env, const px_args *args)
 }
 
 const px_query px_linear_queries[] = {
-    {"predict", predict},
-    {"probability", probability},
-    {"lipschitz", px_linear_lipschitz},
-    {"strata", px_linear_strata},
-    {"deviations", px_linear_deviations},
-    {0},
+    {"predict", px_linear_predict},       {"probability", px_linear_probability},
+    {"lipschitz", px_linear_lipschitz},   {"strata", px_linear_strata},
+    {"deviations", px_linear_deviations}, {0},
 };

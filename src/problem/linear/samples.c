@@ -1,17 +1,18 @@
 #include "problem/linear/samples.h"
 
 #include "base/running_sum.h"
+#include "operator/operator.h"
 
 const px_option px_linear_options[] = {PX_LINEAR_OPTIONS};
 
 const px_option px_regression_arguments[] = {
-    {"A", "data", PX_REQUIRED, NULL, "one sample a row"},
+    {"A", "data|operator", PX_REQUIRED, NULL, "one sample a row"},
     {"b", "vector", PX_REQUIRED, NULL, "the target of each row"},
     {0},
 };
 
 const px_option px_label_arguments[] = {
-    {"A", "data", PX_REQUIRED, NULL, "one sample a row"},
+    {"A", "data|operator", PX_REQUIRED, NULL, "one sample a row"},
     {"y", "vector", PX_REQUIRED, NULL, "the label of each row"},
     {0},
 };
@@ -23,9 +24,15 @@ static void require_entry_per_row(px_env *env, const char *name, const px_array 
     px_require_finite(env, name, v);
 }
 
+px_matrix px_samples_matrix(const px_args *args)
+{
+    const px_operator *map = px_arg_operator(args, "A");
+    return map ? (px_matrix){map->rows, map->cols} : px_arg_matrix(args, "A");
+}
+
 const double *px_checked_targets(px_env *env, const px_args *args, const char *name)
 {
-    px_matrix a = px_arg_matrix(args, "A");
+    px_matrix a = px_samples_matrix(args);
     if (a.rows == 0 || a.cols == 0)
         px_fail(env, "A is empty (%zu x %zu); it needs a row and a column at least", a.rows,
                 a.cols);

@@ -17,6 +17,8 @@ extern const px_option px_linear_options[];
 extern const px_option px_regression_arguments[]; /* A, b */
 extern const px_option px_label_arguments[];      /* A, y */
 
+/* The argument A. Of an operator, this has only the shape. */
+px_matrix px_samples_matrix(const px_args *args);
 /* Checks that A has rows and columns, and that the vector `name` has a finite entry for each row.
  */
 const double *px_checked_targets(px_env *env, const px_args *args, const char *name);
