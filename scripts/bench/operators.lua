@@ -27,7 +27,8 @@ add_convolution("Gaussian 25 x 25", gaussian(25))
 add_convolution("random 25 x 25, periodic", rng:normal(25, 25), { boundary = "periodic" })
 for _, size in ipairs { 5, 9, 13 } do
     for _, method in ipairs { "direct", "fft", "auto" } do
-        add_convolution(("random %d x %d, %s"):format(size, size, method), rng:normal(size, size), { method = method })
+        local name = ("random %d x %d, %s"):format(size, size, method)
+        add_convolution(name, rng:normal(size, size), { method = method })
     end
 end
 

@@ -218,6 +218,7 @@ static int new_input(lua_State *L)
         {"idx", idx},
         {"npy", npy},
         {"mtx", mtx},
+        {"mps", px_lua_read_mps},
         {"png", png},
         {"scipy", scipy},
         {"binary_kind", binary_kind},

@@ -163,8 +163,8 @@ static void pack_row(const px_image *image, size_t i, int bits, png_bytep row)
 
 void px_write_png(px_env *env, px_output *out, const px_image *image, int bits)
 {
-    static const int types[PX_MAX_CHANNELS] = {PNG_COLOR_TYPE_GRAY, PNG_COLOR_TYPE_GRAY_ALPHA,
-                                               PNG_COLOR_TYPE_RGB, PNG_COLOR_TYPE_RGB_ALPHA};
+    int type = (image->count >= 3 ? PNG_COLOR_TYPE_RGB : PNG_COLOR_TYPE_GRAY) |
+               (image->count % 2 ? 0 : PNG_COLOR_MASK_ALPHA);
     size_t rows = image->channel[0].rows, cols = image->channel[0].cols;
     if (rows == 0 || cols == 0 || px_max_size(rows, cols) > PX_MAX_IMAGE_SIDE)
         px_fail(env, "each side of an image must have from 1 to %d pixels, found %zu x %zu",
@@ -176,8 +176,8 @@ void px_write_png(px_env *env, px_output *out, const px_image *image, int bits)
                                                 &s, allocate, release);
     png_infop info = new_info(env, png);
     png_set_write_fn(png, &s, write_bytes, skip_flush);
-    png_set_IHDR(png, info, (png_uint_32)cols, (png_uint_32)rows, bits, types[image->count - 1],
-                 PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    png_set_IHDR(png, info, (png_uint_32)cols, (png_uint_32)rows, bits, type, PNG_INTERLACE_NONE,
+                 PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
     png_write_info(png, info);
     png_bytep row = px_alloc_raw(env, cols * image->count, (size_t)bits / 8);
     for (size_t i = 0; i < rows; i++) {

@@ -17,7 +17,7 @@ enum {
 };
 
 /* A filter by FFT costs about as much as so many direct taps for each point and each doubling. */
-static const double TAPS_A_DOUBLING = 5;
+static const double TAPS_A_DOUBLING = 6;
 
 typedef struct {
     px_operator base;
@@ -200,10 +200,13 @@ static void bound_norm(convolution *c)
     px_border border = c->down.border;
     bool repeats = border == PX_REFLECTED_BORDER && !is_symmetric(&c->mask);
     double sum = 0, bound = 0;
-    for (size_t t = 0, q = c->mask.cols; t < px_array_size(&c->mask); t++) {
-        int shifted_axes = (t / q != c->down.before) + (t % q != c->along.before);
-        sum += c->mask.data[t];
-        bound += fabs(c->mask.data[t]) * (repeats ? sqrt(1 << shifted_axes) : 1);
+    for (size_t a = 0; a < c->mask.rows; a++) {
+        for (size_t b = 0; b < c->mask.cols; b++) {
+            double tap = c->mask.data[a * c->mask.cols + b];
+            int shifted_axes = (a != c->down.before) + (b != c->along.before);
+            sum += tap;
+            bound += fabs(tap) * (repeats ? sqrt(1 << shifted_axes) : 1);
+        }
     }
     c->base.norm = bound;
     c->base.norm_is_exact = border != PX_ZERO_BORDER && fabs(sum) == bound;

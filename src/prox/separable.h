@@ -1,4 +1,7 @@
-/* Working with separable forms, for the terms that are built on them. */
+/*
+ * Helpers for px_separable (kernel/step.h), the form shared by l1, ridge and box terms and their
+ * sums. Terms use them to read one coordinate's parameters, and to combine such forms.
+ */
 #ifndef PX_PROX_SEPARABLE_H
 #define PX_PROX_SEPARABLE_H
 
@@ -14,6 +17,12 @@ static inline px_coordinate px_coordinate_of(const px_separable *h, size_t i)
 {
     return (px_coordinate){h->l1s ? h->l1s[i] : h->l1, h->lowers ? h->lowers[i] : h->lower,
                            h->uppers ? h->uppers[i] : h->upper};
+}
+
+/* Whether x is clear of the bounds and the kink, at which a prox stays put as v moves. */
+static inline bool px_is_smooth_at(px_coordinate h, double x)
+{
+    return x > h.lower && x < h.upper && (x != 0 || h.l1 == 0);
 }
 
 static inline px_separable px_separable_zero(void)

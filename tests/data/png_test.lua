@@ -32,7 +32,8 @@ end)
 
 t.test("interlacing and gamma leave the samples as they are", function()
     local with = { interlaced = true, chunks = { { "gAMA", string.pack(">I4", 20000) } } }
-    t.near(read(files.png(2, 2, 8, GREY, "\0\51" .. "\0\102" .. "\0\153\204", with)), { 0.2, 0.4, 0.6, 0.8 }, 0)
+    t.near(read(files.png(2, 2, 8, GREY, "\0\51" .. "\0\102" .. "\0\153\204", with)),
+        { 0.2, 0.4, 0.6, 0.8 }, 0)
 end)
 
 t.test("what is saved reads back pixel for pixel", function()

@@ -17,9 +17,10 @@ end
 t.test("the algebra agrees with that of matrices, in products, entries and norms", function()
     local d, g, s = D:dense(), G:dense(), S:dense()
     for _, case in ipairs {
-        { D:t(), d:t() }, { D:t():t(), d }, { 2 * D, 2 * d }, { D * -3, -3 * d }, { D / 4, d / 4 }, { -D, -d },
-        { 0 * D, 0 * d }, { D + A, d + A }, { A + D, A + d }, { S - D, s - d }, { D - S, d - s },
-        { D + A:totable(), d + A }, { D + D, 2 * d }, { D * B, d * B }, { A * G:t(), A * g:t() },
+        { D:t(), d:t() }, { D:t():t(), d }, { 2 * D, 2 * d }, { D * -3, -3 * d }, { D / 4, d / 4 },
+        { -D, -d }, { 0 * D, 0 * d }, { D + A, d + A }, { A + D, A + d }, { S - D, s - d },
+        { D - S, d - s }, { D + A:totable(), d + A }, { D + D, 2 * d }, { D * B, d * B },
+        { A * G:t(), A * g:t() },
         { S * G:t(), s * g:t() }, { D * S:t(), d * s:t() }, { G:t() * G, g:t() * g },
         { operator.vstack(G, D, S), matrix.vstack(g, d, s) }, { operator.vstack(G, D), matrix.vstack(g, d) },
         { operator.vstack(A), A },

@@ -25,7 +25,8 @@ end
 -- For each kind, its instances on an m x n image.
 local INSTANCES = {
     difference = function(m, n)
-        return { operator.difference(m * n, 0), operator.difference(m * n + 1), operator.difference(m * n + 3, 3) }
+        return { operator.difference(m * n, 0), operator.difference(m * n + 1),
+            operator.difference(m * n + 3, 3) }
     end,
     gradient = function(m, n) return { operator.gradient(m, n) } end,
     convolution = convolutions,
@@ -70,7 +71,8 @@ t.test_on_each_kernel("values agree with NumPy, SciPy and PyWavelets", function(
         check_known(operator[key](table.unpack(arguments)), expected)
         for _, method in ipairs(key == "convolution" and arguments[4] and METHODS or {}) do
             local kernel, m, n, given = table.unpack(arguments)
-            check_known(operator.convolution(kernel, m, n, { boundary = given.boundary, method = method }), expected)
+            local options = { boundary = given.boundary, method = method }
+            check_known(operator.convolution(kernel, m, n, options), expected)
         end
     end
     for _, kind in ipairs(core.kinds) do assert(seen[kind.key], kind.name .. " has no known values") end
@@ -122,10 +124,11 @@ end)
 t.test("a kernel may be wider than the image", function()
     -- From 1 2, reflection gives 1 2 2 1 | 1 2 | 2 1 1 2, and wrapping 1 2 1 2 | 1 2 | 1 2 1 2.
     local kernel = { 1, 10, 100, 0, 0, 0, 0, 0, 1000 }
+    local answers = { reflect = { 1211, 2112 }, periodic = { 1121, 2212 }, zero = { 0, 0 } }
     for _, method in ipairs(METHODS) do
-        for boundary, expected in pairs { reflect = { 1211, 2112 }, periodic = { 1121, 2212 }, zero = { 0, 0 } } do
-            t.near(operator.convolution(kernel, 2, { boundary = boundary, method = method }) * { 1, 2 }, expected,
-                1e-11, boundary)
+        for boundary, expected in pairs(answers) do
+            local L = operator.convolution(kernel, 2, { boundary = boundary, method = method })
+            t.near(L * { 1, 2 }, expected, 1e-11, boundary)
         end
     end
 end)

@@ -1,5 +1,5 @@
--- Products with x[k] = sin(k²), from NumPy 2.4.6, SciPy 1.17.1 and PyWavelets 1.9.0. Each case has the name and
--- arguments of a constructor, and then of y = Lx: its length, its ends, and the sum of y[k] cos(k).
+-- Products with x[k] = sin(k²), from NumPy 2.4.6, SciPy 1.17.1 and PyWavelets 1.9.0. Each case has the
+-- name and arguments of a constructor, and then of y = Lx: its length, its ends, and Σ y[k] cos(k).
 
 local function wave(m, n)
     return vector.new(m * n, function(k) return math.sin(k * k) end):reshape(m, n)

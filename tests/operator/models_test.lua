@@ -6,6 +6,7 @@ local rng = random(1)
 local L = operator.vstack(operator.convolution(rng:normal(3, 3), 5, 4), operator.gradient(5, 4))
 local A = L:dense()
 local b, labels = rng:uniform(60), rng:normal(60):gt(0)
+local OPTIONS = { {}, { intercept = true }, { l2 = 0.3, intercept = true, weights = b } }
 
 t.test_on_each_kernel("every model that takes an operator is the one of its matrix", function()
     local count = 0
@@ -14,7 +15,7 @@ t.test_on_each_kernel("every model that takes an operator is the one of its matr
         if key and arguments and arguments[1] and arguments[1].type == "data|operator" then
             count = count + 1
             local targets = arguments[2].name == "y" and labels or b
-            for _, options in ipairs { {}, { intercept = true }, { l2 = 0.3, intercept = true, weights = b } } do
+            for _, options in ipairs(OPTIONS) do
                 local p, q = problem[key](L, targets, options), problem[key](A, targets, options)
                 local x = rng:normal(p.n) / 4
                 t.near({ p:eval(x) }, { q:eval(x) }, 1e-13, key)
@@ -74,7 +75,9 @@ end)
 t.test("products inside f are differentiated", function()
     local x = rng:normal(20)
     local function f(M)
-        return function(z) return ((M * z - b) ^ 2):sum() + ((M * z):exp() * M):dot(z) + (M:t() * (M * z))[3] end
+        return function(z)
+            return ((M * z - b) ^ 2):sum() + ((M * z):exp() * M):dot(z) + (M:t() * (M * z))[3]
+        end
     end
     t.close({ problem.new { x0 = x, f = f(L) }:eval(x) }, { problem.new { x0 = x, f = f(A) }:eval(x) }, 1e-11)
     t.fails("operator", function()

@@ -41,7 +41,8 @@ t.test("a wrong shape is refused", function()
 end)
 
 t.test("channels are drawn in colour", function()
-    local R, G, B = matrix { { 1, 0 }, { 0, 2 } }, matrix { { 0, 1 }, { 0, 0.2 } }, matrix { { 0, 0 }, { 1, -1 } }
+    local R, G = matrix { { 1, 0 }, { 0, 2 } }, matrix { { 0, 1 }, { 0, 0.2 } }
+    local B = matrix { { 0, 0 }, { 1, -1 } }
     plot.image({ R, G, B }, { output = t.scratch .. "/colour.gp" })
     t.near(pixels "colour.gp", { 0xFF0000, 0x00FF00, 0x0000FF, 0xFF3300 }, 0)
     t.fails("do not apply to an image in colour", plot.image, { R, G, B }, { palette = "gray" })

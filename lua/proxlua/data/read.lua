@@ -22,6 +22,8 @@ function readers.idx(o, file) return file:idx(o.divisor) end
 
 function readers.mtx(_, file) return file:mtx() end
 
+function readers.mps(o, file) return require "proxlua.data.mps"(o, file) end
+
 function readers.image(o, file)
     local list = { file:png(o) }
     return (o.gray or #list == 1) and require "proxlua.data.channels".gray(list) or list

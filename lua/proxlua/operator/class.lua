@@ -202,7 +202,7 @@ end
 
 function Operator.__div(L, divisor)
     if type(divisor) ~= "number" or divisor == 0 then
-        options.fail("L / c", "the divisor must be a number other than 0, found %s", options.describe(divisor))
+        options.fail("L / c", "c must be a number other than 0, found %s", options.describe(divisor))
     end
     return scaled(1 / divisor, L)
 end

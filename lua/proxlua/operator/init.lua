@@ -53,7 +53,7 @@ L = operator.new{rows = 1, cols = 3, apply = function(x) return {x:sum()} end,
 print(L * {1, 2, 3}, L:check_adjoint())]],
 }
 
----@param given {rows: integer, cols: integer, apply: (fun(x: Vector): Vector), adjoint: (fun(y: Vector): Vector)}
+---@param given {rows: integer, cols: integer, apply: function, adjoint: function}
 ---@return Operator
 function operator.new(given)
     local args = new:check(given)

@@ -122,7 +122,8 @@ function image.draw(...)
     if math.min(A:shape()) == 0 then declared:fail("A is empty (%d x %d)", A:shape()) end
     local panel = { curves = {}, xlabel = args.xlabel, ylabel = args.ylabel }
     local self = figure.new(declared.name, { panel }, args)
-    panel.field = #list >= 3 and color_field(list, args) or field_of(args.tile and sheet_of(A, args) or A, args)
+    panel.field = #list >= 3 and color_field(list, args)
+        or field_of(args.tile and sheet_of(A, args) or A, args)
     return figure.present(declared.name, self, args)
 end
 
