@@ -75,9 +75,10 @@ static px_sparse entries(px_operator *self, px_env *env)
     size_t n = ((gradient *)self)->n, pixels = self->cols;
     px_sparse s = px_sparse_new(env, self->rows, pixels, self->stored);
     for (size_t row = 0; row < self->rows; row++) {
-        size_t pixel = row % pixels, next = pixel + (row < pixels ? n : 1);
+        bool is_down = row < pixels;
+        size_t pixel = is_down ? row : row - pixels, next = pixel + (is_down ? n : 1);
         px_open_row(&s, row);
-        if (row < pixels ? next < pixels : next % n != 0) {
+        if (is_down ? next < pixels : next % n != 0) {
             px_append_entry(&s, row, pixel, -1);
             px_append_entry(&s, row, next, 1);
         }

@@ -179,7 +179,7 @@ function data.idx(...) return read(idx, "idx", ...) end
 local image = api.declare {
     name = "data.image",
     summary = "Reads a PNG file: a grey image as a matrix, and any other as a list of its channels.",
-    details = "The lists are {grey, alpha}, {R, G, B} and {R, G, B, alpha}. Entries run from 0 to 1: they are "
+    details = "The lists are {grey, alpha}, {R, G, B} and {R, G, B, alpha}. Entries run from 0 to 1: "
         .. "the stored samples over 255, or over 65535 for 16 bits, with no gamma or colour profile applied. "
         .. "A side has at most a million pixels.",
     arguments = { common.PATH },
