@@ -15,7 +15,8 @@ t.test("types and ranges are checked, and the error shows what was found", funct
     t.fails("w must be a number or a vector, found 'a'", prox.l1, "a")
     t.fails("hi must be a number or a vector, found nil", prox.box, 0)
     t.fails("the options must be a table, found 3", problem.rosenbrock, 3)
-    t.fails("A must be a dense or sparse matrix, found a flat list", problem.lasso, { 1, 2 }, { 1, 2 })
+    t.fails("A must be a dense or sparse matrix or an operator, found a flat list",
+        problem.lasso, { 1, 2 }, { 1, 2 })
     t.fails("b must be a vector, found a list of rows", problem.lasso, { { 1 } }, { { 1 } })
 end)
 

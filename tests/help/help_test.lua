@@ -77,7 +77,7 @@ t.test("every method of every kind of object is declared, and help finds it", fu
     local fig = plot.live {}
     local objects = {
         vector { 1 }, matrix.eye(1), sparse.eye(1), random(1), prox.l1(1), p, fig, solve(p, { max_iter = 1 }),
-        compare(p, { "npg2" }, { max_iter = 1 }),
+        compare(p, { "npg2" }, { max_iter = 1 }), operator.difference(2),
         path(problem.least_squares(matrix.eye(2), { 1, 2 }), { count = 2 }),
         sweep { problem = function() return p end, methods = { "npg2" }, options = { max_iter = 1 } },
     }

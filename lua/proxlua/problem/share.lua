@@ -37,7 +37,8 @@ end
 local function pad(kind, args, targets, ignored)
     local data, target = kind.arguments[1].name, kind.arguments[2] and kind.arguments[2].name
     local rows, cols = args[data]:shape()
-    args[data] = matrix.vstack(args[data], matrix.zeros(#targets, cols))
+    local home = options.describe(args[data]) == "operator" and require "proxlua.operator".operator or matrix
+    args[data] = home.vstack(args[data], matrix.zeros(#targets, cols))
     if target then args[target] = vector.concat(args[target], targets) end
     if takes_weights(kind) then
         local added = ignored and vector.ones(#targets) or vector.zeros(#targets)
@@ -57,7 +58,7 @@ local function kind_of(who, constructor)
     for name, each in pairs(require "proxlua.problem".problem) do
         local kind = each == constructor and require "proxlua.api".declarations["problem." .. name]
         local first = kind and kind.create and kind.arguments[1]
-        if first and first.type == "data" then return kind end
+        if first and first.type:find "^data" then return kind end
     end
     options.fail(who, "the function must be a constructor that takes rows of data, such as problem.logistic")
 end
