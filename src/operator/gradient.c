@@ -70,19 +70,25 @@ static void adjoint(px_operator *self, px_env *env, const double *y, double *out
         adjoint_row(g, y, i, out + i * g->n);
 }
 
+/* The row of the difference from `pixel` to the one `step` further on; empty for a step of 0. */
+static void add_difference(px_sparse *s, size_t row, size_t pixel, size_t step)
+{
+    px_open_row(s, row);
+    if (step > 0) {
+        px_append_entry(s, row, pixel, -1);
+        px_append_entry(s, row, pixel + step, 1);
+    }
+}
+
 static px_sparse entries(px_operator *self, px_env *env)
 {
-    size_t n = ((gradient *)self)->n, pixels = self->cols;
+    size_t m = ((gradient *)self)->m, n = ((gradient *)self)->n, pixels = self->cols;
     px_sparse s = px_sparse_new(env, self->rows, pixels, self->stored);
-    for (size_t row = 0; row < self->rows; row++) {
-        bool is_down = row < pixels;
-        size_t pixel = is_down ? row : row - pixels, next = pixel + (is_down ? n : 1);
-        px_open_row(&s, row);
-        if (is_down ? next < pixels : next % n != 0) {
-            px_append_entry(&s, row, pixel, -1);
-            px_append_entry(&s, row, next, 1);
-        }
-    }
+    for (size_t pixel = 0; pixel < pixels; pixel++)
+        add_difference(&s, pixel, pixel, pixel + n < pixels ? n : 0);
+    for (size_t i = 0; i < m; i++)
+        for (size_t j = 0; j < n; j++)
+            add_difference(&s, pixels + i * n + j, i * n + j, j + 1 < n);
     return s;
 }
 
