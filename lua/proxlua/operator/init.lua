@@ -8,10 +8,20 @@ local term = require "proxlua.prox.term"
 
 local operator = {}
 
+-- A signal needs no n, so its options may stand in that place.
+local function with_n_left_out(kind, given)
+    local last = #kind.arguments
+    if kind.options and type(given[last]) == "table" and given[last + 1] == nil then
+        given[last], given[last + 1], given.n = nil, given[last], math.max(given.n, last + 1)
+    end
+    return given
+end
+
 local function construct(kind, ...)
-    local args, shown = kind:check(...), {}
+    local given = with_n_left_out(kind, table.pack(...))
+    local args, shown = kind:check(table.unpack(given, 1, given.n)), {}
     for i, argument in ipairs(kind.arguments) do
-        if select(i, ...) ~= nil then shown[#shown + 1] = term.show(args[argument.name]) end
+        if given[i] ~= nil then shown[#shown + 1] = term.show(args[argument.name]) end
     end
     local name = ("%s(%s)"):format(kind.key, table.concat(shown, ", "))
     return class.new(kind.create(kind.name, args), name, recipe.of_call(kind, args))
@@ -43,7 +53,7 @@ L = operator.new{rows = 1, cols = 3, apply = function(x) return {x:sum()} end,
 print(L * {1, 2, 3}, L:check_adjoint())]],
 }
 
----@param given {rows: integer, cols: integer, apply: (fun(x: Vector): Vector), adjoint: (fun(y: Vector): Vector)}
+---@param given {rows: integer, cols: integer, apply: function, adjoint: function}
 ---@return Operator
 function operator.new(given)
     local args = new:check(given)
