@@ -8,17 +8,20 @@
 #include "solver/inner.h"
 #include "solver/split/augmented.h"
 
-#include <stdlib.h>
-static double knob(const char *name, double fallback) { const char *v = getenv(name); return v ? atof(v) : fallback; }
 /* The first penalty adds this many times the problem's own curvature. */
-#define FIRST_SHARE knob("A_F", 10)
-/* A subproblem is solved until its gradient is this share of what the multiplier's step adds. */
-#define ACCURACY knob("A_A", 0.1)
-/* Whatever that gives, each subproblem is solved this much further than the one before. */
-#define TIGHTENING knob("A_T", 0.7)
-/* A term whose infeasibility has not fallen to this share gets its penalty raised by RAISE. */
-#define ENOUGH_FALL knob("A_E", 0.3)
-#define RAISE knob("A_R", 3)
+static const double FIRST_SHARE = 10;
+/*
+ * A subproblem is solved until its gradient is ACCURACY times what the multiplier's step adds to it,
+ * and TIGHTENING times what the one before was allowed.
+ */
+static const double ACCURACY = 0.03, TIGHTENING = 0.7;
+/* After an easy subproblem, a term whose infeasibility has not fallen to ENOUGH_FALL costs more. */
+static const double ENOUGH_FALL = 0.3, RAISE = 2;
+/*
+ * A subproblem that uses up its iterations has too high a penalty for the inner method. The allowance
+ * grows each time, so that in the end all are solved, as the theory asks.
+ */
+static const double FIRST_ALLOWANCE = 50, MORE_ALLOWANCE = 1.2, LOWER = 0.25;
 
 typedef struct {
     px_augmented *a;
@@ -27,7 +30,7 @@ typedef struct {
     double *x, *gradient;
     double *misses; /* each term's |c(x) - z| at the last step of the multiplier */
     double ceiling; /* the most stationarity with which this subproblem may end */
-    double reported;
+    double reported, allowed; /* iterates of this subproblem, and how many it may have */
     px_split_verdict verdict;
 } alm;
 
@@ -74,20 +77,24 @@ static void evaluate_at(px_run *run, alm *s, const double *x)
 static void step_multiplier(px_run *run, alm *s, double stationarity)
 {
     px_augmented *a = s->a;
+    bool too_hard = s->reported >= s->allowed;
     for (size_t k = 0; k < a->terms->count; k++) {
         px_term_block *b = &a->terms->blocks[k];
         double miss = px_distance_of(a->u + b->first, a->z + b->first, b->rows);
-        if (miss > ENOUGH_FALL * s->misses[k] && s->verdict.primal > 1)
+        if (too_hard)
+            px_augmented_raise(b, LOWER);
+        else if (miss > ENOUGH_FALL * s->misses[k] && s->verdict.primal > 1 && s->reported <= s->allowed / 2)
             px_augmented_raise(b, RAISE);
         s->misses[k] = miss;
     }
     memcpy(a->y, a->y_next, a->terms->rows * sizeof *a->y);
     double least = s->verdict.enough / 2;
-    s->ceiling = fmax(TIGHTENING * fmin(s->ceiling, 3 * stationarity), least);
+    s->ceiling = too_hard ? stationarity : fmax(TIGHTENING * fmin(s->ceiling, 3 * stationarity), least);
+    s->allowed *= too_hard ? MORE_ALLOWANCE : 1;
     px_inner_close(run, &s->inner);
 }
 
-/* True once the subproblem is solved well enough. */
+/* True once it is time for the multiplier's step. */
 static bool report(px_run *run, alm *s, const px_inner_state *now, double stationarity)
 {
     evaluate_at(run, s, now->latest);
@@ -97,8 +104,8 @@ static bool report(px_run *run, alm *s, const px_inner_state *now, double statio
     at.uncertain = !isfinite(now->certificate);
     s->verdict = px_report_split(run, &at, now->step, &s->a->terms->blocks->penalty);
     double wanted = fmin(s->ceiling, ACCURACY * disturbance(s->a));
-    return s->reported++ > 0 && stationarity <= fmax(wanted, s->verdict.enough / 2) &&
-           s->verdict.primal > 1;
+    bool solved = stationarity <= fmax(wanted, s->verdict.enough / 2) && s->verdict.primal > 1;
+    return ++s->reported >= s->allowed || (solved && s->reported > 1);
 }
 
 static void step(px_run *run, void *state)
@@ -127,10 +134,11 @@ static void step(px_run *run, void *state)
 static void *init(px_run *run, const px_args *args)
 {
     alm *s = px_alloc(run->env, 1, sizeof *s);
-    *s = (alm){.a = px_augmented_new(run, FIRST_SHARE), .args = *args, .ceiling = INFINITY};
+    *s = (alm){.a = px_augmented_new(run, FIRST_SHARE), .args = *args, .ceiling = INFINITY, .allowed = FIRST_ALLOWANCE};
     s->x = px_state_vector(run, "x", run->n);
     s->gradient = px_alloc_raw(run->env, run->n, sizeof *s->gradient);
     s->misses = px_state_vector(run, "misses", s->a->terms->count);
+    px_keep_number(run, "allowed", &s->allowed);
     px_keep_number(run, "ceiling", &s->ceiling);
     px_copy(run, s->x, run->start.x);
     for (size_t k = 0; k < s->a->terms->count; k++)

@@ -1,7 +1,7 @@
 #include "solver/split/balance.h"
 
-#include <stdlib.h>
-static double knob(const char *name, double fallback) { const char *v = getenv(name); return v ? atof(v) : fallback; }
+/* Feasibility counts for more, since the objective is off by a multiple of it. */
+static const double PRIMAL_WEIGHT = 3;
 static const double FIRST_PERIOD = 10;
 /* Residuals within this factor of each other count as balanced. */
 static const double EVEN_ENOUGH = 3;
@@ -15,7 +15,7 @@ void px_balance_init(px_run *run, px_balance *balance)
 
 double px_balance_factor(px_balance *balance, px_split_verdict verdict)
 {
-    double ratio = knob("B_W",1) * verdict.lean;
+    double ratio = PRIMAL_WEIGHT * verdict.lean;
     balance->logs += isnan(ratio) ? 0 : log(fmin(fmax(ratio, 1e-4), 1e4));
     if (++balance->count < balance->period)
         return 1;

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "solver/driver.h"
-#include "solver/split/ray.h"
+#include "solver/split/certificates.h"
 
 /* The default bounds. They grow like the root of the length beyond LONG entries, as a norm does. */
 static const double ABSOLUTE = 1e-6, RELATIVE = 1e-8, LONG = 1000;
@@ -15,8 +15,11 @@ static const double OF_PEAK = 1e-2;
 static const double NEARLY = 100;
 /* No feasible point lies within this many times the size of x, if a problem is called infeasible. */
 static const double FAR = 1e8;
-/* Entries without a better iterate, beyond as many as led up to the last, before a run has stalled. */
-static const double PATIENCE = 1000;
+/*
+ * Entries without a better iterate, beyond as many as led up to the last, before a run has stalled.
+ * Residuals can stay level for long, as on an edge of a polyhedron, except at the last digits.
+ */
+static const double PATIENCE = 3000, PATIENCE_AT_ROUNDING = 100;
 
 /* All of it is saved in a checkpoint, as numbers in this order. */
 typedef struct {
@@ -108,17 +111,14 @@ static grades grade(px_driver *d, const px_split_iterate *at, primal_sums sums, 
     return g;
 }
 
-/*
- * In a convex problem, every feasible x' has an objective of at least that at x, plus <y, u - z>,
- * less the stationarity times |x' - x|. That bound may leave no room for one anywhere near.
- */
-static bool is_cut_off(const px_run *run, const px_split_iterate *at, primal_sums sums,
-                       double objective)
+/* The multiplier of an infeasible problem grows without bound, until it outweighs all else. */
+static bool is_cut_off(px_run *run, const px_split_iterate *at, primal_sums sums)
 {
-    double norm = px_split_terms(run)->norm, size = run->x_norm + sums.feasibility / norm;
-    double slope = at->stationarity + at->slope + DBL_EPSILON * at->pull;
-    return sums.pairing > FAR * (slope * size + fabs(objective)) && !at->uncertain &&
-           sums.feasibility > RELATIVE * norm * size;
+    const px_terms *terms = px_split_terms(run);
+    double size = run->x_norm + sums.feasibility / terms->norm;
+    return sums.pairing > FAR * (at->stationarity + at->slope) * size &&
+           sums.feasibility > RELATIVE * terms->norm * size &&
+           px_feasible_distance(run, terms, at->x, at->u, at->z, at->y) > FAR * size;
 }
 
 static void note_best(px_driver *d, const px_split_iterate *at, const grades *g, double violation)
@@ -170,13 +170,13 @@ px_split_verdict px_report_split(px_run *run, const px_split_iterate *at, double
     note_best(d, at, &g, worth.violation);
     if (has_passed(c)) {
         run->status = PX_CONVERGED;
-    } else if (worth.violation > 0 && is_cut_off(run, at, sums, c->objective)) {
+    } else if (worth.violation > 0 && is_cut_off(run, at, sums)) {
         run->status = px_model_is_convex(&run->model) ? PX_INFEASIBLE : PX_STUCK;
         c->best.merit = INFINITY; /* so that the answer is this x, with y as the proof */
         note_best(d, at, &g, worth.violation);
     } else if (px_ray_is_endless(run, &c->ray, &c->terms, at->x, c->objective)) {
         run->status = PX_UNBOUNDED;
-    } else if ((double)d->trace.length > 2 * c->best.record_entry + PATIENCE) {
+    } else if ((double)d->trace.length > 2 * c->best.record_entry + (c->best.relative <= 1 / NEARLY ? PATIENCE_AT_ROUNDING : PATIENCE)) {
         run->status = PX_STALLED;
     }
     return g.verdict;

@@ -1,4 +1,4 @@
-#include "solver/split/ray.h"
+#include "solver/split/certificates.h"
 
 /*
  * How many times the last move to go on. The direction has some error, which f's curvature would
@@ -7,6 +7,47 @@
  */
 static const double FOR_SLOPE = 1e6, FOR_CONSTRAINTS = 1e18, SIDEWAYS = 1e-9;
 static const double FIRST_LOOK = 8;
+
+/* Sets w to the part of y that is normal to the domain of g, and returns <w, u - a point there>. */
+static double normal_part(px_run *run, const px_terms *terms, const double *u, const double *z,
+                          const double *y, double *w)
+{
+    double step = px_distance_of(u, z, terms->rows) / px_norm_of(y, terms->rows), margin = 0;
+    for (size_t i = 0; i < terms->rows; i++)
+        w[i] = z[i] + step * y[i];
+    for (const px_term_block *b = terms->blocks; b < terms->blocks + terms->count; b++)
+        b->g->apply(b->g, run->host, w + b->first, PX_PROJECTION_STEP, w + b->first);
+    for (size_t i = 0; i < terms->rows; i++) {
+        double inside = w[i];
+        w[i] = inside == z[i] ? y[i] : (z[i] + step * y[i] - inside) / step;
+        margin += w[i] * (u[i] - inside);
+    }
+    return margin;
+}
+
+/*
+ * A feasible x' has <w, L(x' - x)> <= -margin. So it is far away if L'w is small, once the normal
+ * cone of the domain of h has taken up what it can.
+ */
+double px_feasible_distance(px_run *run, const px_terms *terms, const double *x, const double *u,
+                            const double *z, const double *y)
+{
+    double *w = px_alloc_raw(run->env, terms->rows, sizeof *w);
+    double margin = normal_part(run, terms, u, z, y, w), weight = px_norm_of(w, terms->rows);
+    px_point moved = px_point_new(run);
+    px_terms_adjoint(run, terms, w, moved.g);
+    double pull = px_norm_of(moved.g, run->n), left = pull;
+    if (run->h && pull > 0) {
+        double step = (px_norm_of(x, run->n) + margin / weight / terms->norm) / pull;
+        px_combine(run, moved.x, 1, x, -step, moved.g);
+        px_apply_prox(run, moved.x, PX_PROJECTION_STEP, &moved);
+        left = px_distance_of(moved.x, x, run->n) / step;
+        margin -= pull * left * step;
+    }
+    px_release(run->env, w);
+    px_point_release(run, &moved);
+    return margin > 0 ? margin / (left + DBL_EPSILON * weight * terms->norm) : 0;
+}
 
 void px_ray_init(px_run *run, px_ray *ray)
 {
