@@ -35,66 +35,66 @@ end
 
 ---Each has a name, a function that makes it, and the least objective that cvxpy finds with Clarabel.
 split.convex = {
-    { "least absolute deviations", function() return only(8, misfit(prox.l1(), A, b)) end },
-    { "the same in raw units", function() return only(8, misfit(prox.l1(), A:mul(UNITS), 1e4 * b)) end },
+    { "least absolute deviations", function() return only(8, misfit(prox.l1(), A, b)) end, 20.07102328 },
+    { "the same in raw units", function() return only(8, misfit(prox.l1(), A:mul(UNITS), 1e4 * b)) end, 200710.2328 },
     { "quantile regression with a penalty", function()
         return only(8, misfit(prox.quantile(0.8), A, b) + prox.l1(0.5))
-    end },
-    { "a Chebyshev fit", function() return only(8, misfit(prox.linf(), A, b)) end },
-    { "the square-root lasso", function() return only(8, misfit(prox.l2(), A, b) + prox.l1(0.3)) end },
-    { "basis pursuit", function() return only(40, prox.l1() + prox.linear(A:t(), entries(9, 8), entries(9, 8))) end },
+    end, 12.76398374 },
+    { "a Chebyshev fit", function() return only(8, misfit(prox.linf(), A, b)) end, 0.9294052823 },
+    { "the square-root lasso", function() return only(8, misfit(prox.l2(), A, b) + prox.l1(0.3)) end, 5.16847838 },
+    { "basis pursuit", function() return only(40, prox.l1() + prox.linear(A:t(), entries(9, 8), entries(9, 8))) end, 1.71885736 },
     { "a support vector machine", function()
         return nearest(vector.zeros(8), prox.hinge():of(A:mul(labels:reshape(40, 1))))
-    end },
+    end, 20.130613 },
     { "its dual", function()
         local signed = A:mul(labels:reshape(40, 1))
         return problem.qp { Q = signed * signed:t(), c = -vector.ones(40), A = labels:reshape(1, 40), lower = 0,
             upper = 0, x_lower = 0, x_upper = 1 }
-    end },
-    { "a portfolio with sector limits", function() return portfolio(1) end },
-    { "the same in daily variances", function() return portfolio(1e-6) end },
+    end, -19.98708694 },
+    { "a portfolio with sector limits", function() return portfolio(1) end, -1.303784346 },
+    { "the same in daily variances", function() return portfolio(1e-6) end, -1.303784346e-06 },
     { "a linear program", function()
         return problem.qp { c = entries(10, 8), A = A, upper = entries(11, 40):abs() + 0.1 }
-    end },
+    end, -1.367334669 },
     { "the same with rows and columns in any units", function()
         local rows = vector.new(40, function(i) return 10.0 ^ (i % 7 - 3) end)
         return problem.qp { c = entries(10, 8):mul(UNITS), A = A:mul(UNITS):mul(rows:reshape(40, 1)),
             upper = (entries(11, 40):abs() + 0.1):mul(rows) }
-    end },
-    { "trend filtering", function() return nearest(signal, prox.l1(3):of(operator.difference(60, 2))) end },
-    { "isotonic regression", function() return nearest(signal, prox.nonneg():of(operator.difference(60))) end },
+    end, -1.367334669 },
+    { "trend filtering", function() return nearest(signal, prox.l1(3):of(operator.difference(60, 2))) end, 4.513798194 },
+    { "isotonic regression", function() return nearest(signal, prox.nonneg():of(operator.difference(60))) end, 10.81646778 },
     { "a fused lasso in a ball", function()
         return problem.least_squares(A, b, { h = prox.tv(0.05) + prox.l1(vector.range(8) / 100) + prox.l2_ball(1) })
-    end },
+    end, 0.5226983512 },
     { "an affine set and signs", function()
         local C = table_of(12, 3, 8)
         return problem.least_squares(A, b, { h = prox.affine(C, C * entries(13, 8):abs()) + prox.nonneg() })
-    end },
+    end, 1.120776705 },
     { "constrained logistic regression", function()
         local h = prox.linear(table_of(12, 3, 8), -0.2, 0.2) + prox.l1(0.01)
         return problem.logistic(A, labels, { intercept = true, h = h })
-    end },
-    { "isotropic denoising", function() return nearest(image, prox.tv2(0.2, 8, 8)) end },
+    end, 0.5138958854 },
+    { "isotropic denoising", function() return nearest(image, prox.tv2(0.2, 8, 8)) end, 2.7192994 },
     { "deblurring in a box", function()
         return problem.least_squares(blur(), blur() * image, { h = prox.tv2(1e-4, 8, 8) + prox.box(0, 1) })
-    end },
+    end, 0.002397078699 },
     { "Poisson deblurring", function()
         return only(64, prox.kl(10 * image:abs()):of(blur()) + prox.l1(0.1):of(operator.difference(64)) + prox.nonneg())
-    end },
+    end, 37.16428151 },
     { "robust PCA", function()
         local M = entries(14, 6):reshape(6, 1) * entries(15, 5):reshape(1, 5) + 3 * table_of(16, 6, 5):gt(0.95)
         return only(30, prox.nuclear(1, 6, 5) + prox.l1(0.4):shift(M:flatten()))
-    end },
+    end, 6.098004737 },
     { "the nearest correlation matrix", function()
         local M = table_of(17, 5, 5)
         local diagonal = operator.select(25, { 1, 7, 13, 19, 25 })
         return nearest((M + M:t()):flatten(), prox.eigenvalue_box(0, INF, 5) + prox.linear(diagonal, 1, 1))
-    end },
+    end, 5.132620665 },
     { "overlapping groups", function()
         local first, second = prox.group_l1(0.1, { { 1, 2, 3, 4, 5 } }), prox.group_l1(0.1, { { 4, 5, 6, 7, 8 } })
         return problem.least_squares(A, b, { h = first + second })
-    end },
-    { "a bound on the misfit", function() return only(8, prox.l1() + misfit(prox.l2_ball(5.5), A, b)) end },
+    end, 0.398575339 },
+    { "a bound on the misfit", function() return only(8, prox.l1() + misfit(prox.l2_ball(5.5), A, b)) end, 1.371114345 },
 }
 
 local function hock(x0, f, h) return problem.new { x0 = x0, f = f, h = h, convex = false } end

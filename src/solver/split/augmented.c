@@ -6,18 +6,14 @@ static const size_t MOST_ENTRIES = 20000000;
 /* The sum of <y, u - z> + mu/2 |u - z|^2. With z fixed, y_next is set here. */
 static double coupling(px_augmented *a)
 {
-    double sum = 0;
     for (size_t k = 0; k < a->terms->count; k++) {
         const px_term_block *b = &a->terms->blocks[k];
         for (size_t i = b->first; a->fixed_z && i < b->first + b->rows; i++)
             a->y_next[i] = a->y[i] + px_penalty_of(b, i - b->first) * (a->u[i] - a->z[i]);
     }
-    const double *u = a->u, *z = a->z, *y = a->y, *y_next = a->y_next;
     size_t rows = a->terms->rows;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < rows; i++)
-        sum += (u[i] - z[i]) * (y[i] + y_next[i]);
-    return sum / 2;
+    return (px_sum_primal(a->u, a->z, a->y, rows).pairing +
+            px_sum_primal(a->u, a->z, a->y_next, rows).pairing) / 2;
 }
 
 static double eval(px_problem *self, px_env *env, const double *x, double *g)
@@ -33,7 +29,7 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
         return value;
     a->slope = px_norm_of(g, self->n);
     px_terms_adjoint(run, a->terms, a->y_next, a->pull);
-    px_combine(run, g, 1, g, 1, a->pull);
+    px_add_multiple(g, g, 1, a->pull, self->n);
     /* The rounding in c(x) reaches the value through the multiplier. */
     double cancelling = fabs(a->f) + fabs(a->g) +
                         px_norm_of(a->u, a->terms->rows) * px_norm_of(a->y_next, a->terms->rows);

@@ -1,7 +1,5 @@
 #include "solver/split/optimality.h"
 
-#include <string.h>
-
 #include "solver/driver.h"
 #include "solver/split/certificates.h"
 
@@ -44,25 +42,6 @@ px_terms *px_split_terms(const px_run *run)
     return &((optimality *)run->driver->criterion_state)->terms;
 }
 
-typedef struct {
-    double feasibility, size, pairing; /* |u - z|, the larger of |u| and |z|, and <y, u - z> */
-} primal_sums;
-
-static primal_sums sum_up(const px_split_iterate *at, size_t rows)
-{
-    const double *u = at->u, *z = at->z, *y = at->y;
-    double rr = 0, uu = 0, zz = 0, yr = 0;
-#pragma omp simd reduction(+ : rr, uu, zz, yr)
-    for (size_t i = 0; i < rows; i++) {
-        double miss = u[i] - z[i];
-        rr += miss * miss;
-        uu += u[i] * u[i];
-        zz += z[i] * z[i];
-        yr += y[i] * miss;
-    }
-    return (primal_sums){sqrt(rr), sqrt(fmax(uu, zz)), yr};
-}
-
 static double with_peak(double size, double *peak)
 {
     *peak = isfinite(size) ? fmax(*peak, size) : *peak;
@@ -80,7 +59,7 @@ typedef struct {
     double absolute, relative;
 } grades;
 
-static grades grade(px_driver *d, const px_split_iterate *at, primal_sums sums, double value)
+static grades grade(px_driver *d, const px_split_iterate *at, px_primal_sums sums, double value)
 {
     optimality *c = d->criterion_state;
     double tol = d->settings.tol, miss = sums.feasibility;
@@ -112,7 +91,7 @@ static grades grade(px_driver *d, const px_split_iterate *at, primal_sums sums, 
 }
 
 /* The multiplier of an infeasible problem grows without bound, until it outweighs all else. */
-static bool is_cut_off(px_run *run, const px_split_iterate *at, primal_sums sums)
+static bool is_cut_off(px_run *run, const px_split_iterate *at, px_primal_sums sums)
 {
     const px_terms *terms = px_split_terms(run);
     double size = run->x_norm + sums.feasibility / terms->norm;
@@ -134,7 +113,7 @@ static void note_best(px_driver *d, const px_split_iterate *at, const grades *g,
     if (!(merit < c->best.merit || passes || entry == 1))
         return;
     px_copy(&d->run, d->best.x, at->x);
-    memcpy(c->dual, at->y, c->terms.rows * sizeof *c->dual);
+    px_copy_of(c->dual, at->y, c->terms.rows);
     *c->violation = violation;
     d->best.objective = row[PX_OBJECTIVE];
     d->best.residual = row[PX_RESIDUAL];
@@ -155,7 +134,7 @@ px_split_verdict px_report_split(px_run *run, const px_split_iterate *at, double
 {
     px_driver *d = run->driver;
     optimality *c = d->criterion_state;
-    primal_sums sums = sum_up(at, c->terms.rows);
+    px_primal_sums sums = px_sum_primal(at->u, at->z, at->y, c->terms.rows);
     px_terms_worth worth = px_terms_value(run, &c->terms, at->u, c->room);
     run->x_norm = px_norm_of(at->x, run->n);
     d->latest = at->x;

@@ -65,25 +65,16 @@ static void adapdm_rule(primal_dual *s, const px_secant *sums, px_split_verdict 
 /* Takes the step in x from `old`. False where f is not finite at its end. */
 static bool step_x(px_run *run, primal_dual *s, px_move *move)
 {
-    double *x = s->now.x, step = s->step;
-    const double *from = s->old.x, *g = s->old.g, *pull = s->pull;
-    size_t n = run->n;
-#pragma omp simd
-    for (size_t i = 0; i < n; i++)
-        x[i] = from[i] - step * (g[i] + pull[i]);
-    px_apply_prox(run, x, step, &s->now);
+    px_add_sum(s->now.x, s->old.x, -s->step, s->old.g, 1, s->pull, run->n);
+    px_apply_prox(run, s->now.x, s->step, &s->now);
     return px_try(run, &s->now, &s->old, move);
 }
 
 /* Returns g(z). The extrapolated Lx takes the place of Lx_old. */
 static double step_y(px_run *run, primal_dual *s)
 {
-    double *ahead = s->u_old, ratio = s->ratio;
-    const double *u = s->u;
-    size_t rows = s->terms->rows;
-#pragma omp simd
-    for (size_t i = 0; i < rows; i++)
-        ahead[i] = u[i] + ratio * (u[i] - ahead[i]);
+    double *ahead = s->u_old;
+    px_add_sum(ahead, s->u, s->ratio, s->u, -1, s->u_old, s->terms->rows);
     double g = px_terms_update(run, s->terms, ahead, s->y, s->z, s->y);
     px_terms_adjoint(run, s->terms, s->y, s->pull);
     s->u_old = s->u;

@@ -12,24 +12,6 @@ enum {
 /* The power method comes at the norm from below, and a step size needs a bound from above. */
 static const double NORM_MARGIN = 1.1;
 
-double px_norm_of(const double *v, size_t count)
-{
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < count; i++)
-        sum += v[i] * v[i];
-    return sqrt(sum);
-}
-
-double px_distance_of(const double *a, const double *b, size_t count)
-{
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < count; i++)
-        sum += (a[i] - b[i]) * (a[i] - b[i]);
-    return sqrt(sum);
-}
-
 static void fill_at_random(double *v, size_t count)
 {
     px_random rng = px_random_seeded(1);
@@ -104,8 +86,8 @@ void px_terms_adjoint(px_run *run, const px_terms *terms, const double *y, doubl
             b->map->adjoint(b->map, run->host, y + b->first, part);
         else
             memcpy(part, y + b->first, count * sizeof *part);
-        for (size_t j = 0; part != out && j < count; j++)
-            out[j] += part[j];
+        if (part != out)
+            px_add_multiple(out, out, 1, part, count);
     }
     memset(out + count, 0, (run->n - count) * sizeof *out);
 }
@@ -131,16 +113,10 @@ static double update_by_rows(const px_term_block *b, const double *u, const doub
 static double update_block(px_run *run, const px_term_block *b, const double *u, const double *y,
                            double *z, double *y_next)
 {
-    double mu = b->penalty, step = 1 / mu;
-    size_t rows = b->rows;
-#pragma omp simd
-    for (size_t i = 0; i < rows; i++)
-        z[i] = u[i] + step * y[i];
+    double step = 1 / b->penalty;
+    px_add_multiple(z, u, step, y, b->rows);
     double value = b->g->apply(b->g, run->host, z, step, z);
-    /* In this form the multiplier of a constraint that does not bind is exactly 0. */
-#pragma omp simd
-    for (size_t i = 0; i < rows; i++)
-        y_next[i] = mu * ((u[i] + step * y[i]) - z[i]);
+    px_next_multiplier(y_next, u, y, z, b->penalty, b->rows);
     return value;
 }
 

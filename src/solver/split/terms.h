@@ -7,6 +7,7 @@
 #define PX_SOLVER_SPLIT_TERMS_H
 
 #include "solver/method.h"
+#include "solver/split/vectors.h"
 
 typedef struct {
     px_prox *g;
@@ -66,10 +67,6 @@ static inline double px_penalty_of(const px_term_block *block, size_t row)
 {
     return block->penalties ? block->penalties[row] : block->penalty;
 }
-
-/* For vectors of any length. */
-double px_norm_of(const double *v, size_t count);
-double px_distance_of(const double *a, const double *b, size_t count);
 
 /* As the step falls to this, a prox becomes the projection on its term's domain. */
 #define PX_PROJECTION_STEP 1e-30
