@@ -395,23 +395,12 @@ static void push_method(lua_State *L, const px_method *method)
 int px_open_solver(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"advance", advance},
-        {"is_shared", is_shared},
-        {"stop", stop},
-        {"pause", pause_run},
-        {"length", length},
-        {"evaluation_time", evaluation_time},
-        {"trace", whole_trace},
-        {"series", series},
-        {"path", path},
-        {"latest", latest},
-        {"answer", answer},
-        {"state", state},
-        {"restore", restore},
-        {"traits", traits},
-        {"sketch", sketch},
-        {"evidence", evidence}, {"newton_pays", newton_pays},
-        {0},
+        {"advance", advance},   {"is_shared", is_shared},     {"stop", stop},
+        {"pause", pause_run},   {"length", length},           {"evaluation_time", evaluation_time},
+        {"trace", whole_trace}, {"series", series},           {"path", path},
+        {"latest", latest},     {"answer", answer},           {"state", state},
+        {"restore", restore},   {"traits", traits},           {"sketch", sketch},
+        {"evidence", evidence}, {"newton_pays", newton_pays}, {0},
     };
     luaL_newlib(L, functions);
     lua_newtable(L);

@@ -152,8 +152,12 @@ static px_problem *create(px_env *env, const px_args *args)
     double *entries = px_doubles(env, n);
     quadratic *p = px_alloc(env, 1, sizeof *p);
     *p = (quadratic){
-        .base =
-            {.eval = eval, .n = n, .queries = queries, .diagonal = diagonal, .moments = moments, .hessian = hessian},
+        .base = {.eval = eval,
+                 .n = n,
+                 .queries = queries,
+                 .diagonal = diagonal,
+                 .moments = moments,
+                 .hessian = hessian},
         .dense = q.dense ? dense_symmetric_part(env, q.dense, entries) : NULL,
         .linear = linear ? px_duplicate(env, linear->data, n, sizeof(double)) : px_doubles(env, n),
         .diagonal = entries,

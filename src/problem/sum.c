@@ -109,7 +109,8 @@ static px_sparse hessian(px_problem *self, px_env *env)
     px_operator *total = NULL;
     for (size_t k = 0; k < p->count; k++) {
         px_sparse own = p->terms[k].problem->hessian(p->terms[k].problem, env);
-        px_operator *part = px_operator_from_matrix(env, &(px_matrix){self->n, self->n, .sparse = &own});
+        px_operator *part =
+            px_operator_from_matrix(env, &(px_matrix){self->n, self->n, .sparse = &own});
         part = px_operator_multiple(env, p->terms[k].weight, part);
         total = total ? px_operator_sum(env, total, part) : part;
         px_sparse_release(env, &own);

@@ -1,6 +1,6 @@
 /*
- * The prox of one linear constraint plus bounds and l1 weights on the entries. It is what the sum of
- * a simplex, hyperplane or half-space and a separable term becomes. The form's l2 is 0.
+ * The prox of one linear constraint plus bounds and l1 weights on the entries. It is what the sum
+ * of a simplex, hyperplane or half-space and a separable term becomes. The form's l2 is 0.
  */
 #ifndef PX_PROX_CAPPED_H
 #define PX_PROX_CAPPED_H

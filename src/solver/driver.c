@@ -6,9 +6,9 @@
 
 const char *px_status_name(px_status status)
 {
-    static const char *const names[] = {"running",  "converged", "max_iter",  "max_evals",
-                                        "max_time", "stalled",   "nonfinite", "interrupted",
-                                        "stopped",  "stuck", "infeasible", "unbounded"};
+    static const char *const names[] = {"running",  "converged", "max_iter",   "max_evals",
+                                        "max_time", "stalled",   "nonfinite",  "interrupted",
+                                        "stopped",  "stuck",     "infeasible", "unbounded"};
     return names[status];
 }
 

@@ -16,10 +16,10 @@ typedef struct {
     double step0;                         /* 0 to have it estimated */
     double max_iter, max_evals, max_time; /* infinite for no limit */
     bool scale;
-    const double *sizes; /* with `scale`: the user's typical sizes, or NULL to have them found */
-    bool default_start;  /* the user has not chosen x0 */
+    const double *sizes;    /* with `scale`: the user's typical sizes, or NULL to have them found */
+    bool default_start;     /* the user has not chosen x0 */
     const px_method *inner; /* for a method that is run around another */
-    px_env *host;        /* for calls of f and h, if that is not the env that the run lives in */
+    px_env *host;           /* for calls of f and h, if that is not the env that the run lives in */
 } px_settings;
 
 /* One named piece of state. Exactly one of the three pointers is set. */

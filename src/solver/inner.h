@@ -30,13 +30,13 @@ typedef struct {
 
 /* What an inner solve has come to. The vectors last until its next step. */
 typedef struct {
-    px_status status;     /* PX_RUNNING while it goes on */
-    const double *best;   /* the answer so far */
-    const double *latest; /* the iterate that the last step has reported, or NULL */
-    double certificate, residual;   /* of that iterate */
+    px_status status;             /* PX_RUNNING while it goes on */
+    const double *best;           /* the answer so far */
+    const double *latest;         /* the iterate that the last step has reported, or NULL */
+    double certificate, residual; /* of that iterate */
     double best_certificate;
-    double step;          /* the last step size */
-    double reach;         /* the inverse of the least curvature met of late */
+    double step;  /* the last step size */
+    double reach; /* the inverse of the least curvature met of late */
 } px_inner_state;
 
 /* The memory of the next inner solve, in which its model may be built. */

@@ -43,7 +43,7 @@ typedef struct {
     px_env *host; /* for calls of f, h and a script's functions; the same but in an inner solve */
     px_driver *driver;
     const px_method *method;
-    px_model model; /* as the user has stated it */
+    px_model model;                /* as the user has stated it */
     const px_method *inner_method; /* for a method that is run around another, with its `scale` */
     bool inner_scale;
 

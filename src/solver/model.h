@@ -1,6 +1,6 @@
 /*
- * What a method is asked to minimise, f(x) + h(x) + the sum of g(c(x)), and what it may need of that. The model refers to its parts,
- * which must outlive any run on it.
+ * What a method is asked to minimise, f(x) + h(x) + the sum of g(c(x)), and what it may need of
+ * that. The model refers to its parts, which must outlive any run on it.
  */
 #ifndef PX_SOLVER_MODEL_H
 #define PX_SOLVER_MODEL_H

@@ -53,7 +53,8 @@ static bool is_explicit(const px_model *model)
 static bool is_l1_model(const px_model *model)
 {
     const px_separable *form = model->h && !model->h->smooth ? model->h->separable : NULL;
-    return !is_split(model) && model->f->subproblem && model->f->diagonal && form && (form->l1 > 0 || form->l1s);
+    return !is_split(model) && model->f->subproblem && model->f->diagonal && form &&
+           (form->l1 > 0 || form->l1s);
 }
 
 const px_need px_needs[] = {

@@ -39,7 +39,8 @@ static void begin(px_run *run, admm *s)
     px_inner_begin(run, &s->inner, &task);
 }
 
-/* The step in z changes the multiplier, and so adds to what the step in x has left of the gradient. */
+/* The step in z changes the multiplier, and so adds to what the step in x has left of the gradient.
+ */
 static void step_the_rest(px_run *run, admm *s, double left)
 {
     px_augmented *a = s->a;
@@ -52,7 +53,8 @@ static void step_the_rest(px_run *run, admm *s, double left)
     px_terms_adjoint(run, a->terms, a->y_next, a->pull);
     memcpy(a->y, a->y_next, a->terms->rows * sizeof *a->y);
     memcpy(s->z, a->z, a->terms->rows * sizeof *s->z);
-    px_split_iterate at = px_augmented_iterate(a, left + px_distance_of(a->pull, s->old_pull, run->n));
+    px_split_iterate at =
+        px_augmented_iterate(a, left + px_distance_of(a->pull, s->old_pull, run->n));
     at.x = s->x;
     px_split_verdict verdict = px_report_split(run, &at, s->step, &a->terms->blocks->penalty);
     if (isfinite(at.stationarity))

@@ -11,15 +11,15 @@
 /* The first penalty adds this many times the problem's own curvature. */
 static const double FIRST_SHARE = 10;
 /*
- * A subproblem is solved until its gradient is ACCURACY times what the multiplier's step adds to it,
- * and TIGHTENING times what the one before was allowed.
+ * A subproblem is solved until its gradient is ACCURACY times what the multiplier's step adds to
+ * it, and TIGHTENING times what the one before was allowed.
  */
 static const double ACCURACY = 0.03, TIGHTENING = 0.7;
 /* After an easy subproblem, a term whose infeasibility has not fallen to ENOUGH_FALL costs more. */
 static const double ENOUGH_FALL = 0.3, RAISE = 2;
 /*
- * A subproblem that uses up its iterations has too high a penalty for the inner method. The allowance
- * grows each time, so that in the end all are solved, as the theory asks.
+ * A subproblem that uses up its iterations has too high a penalty for the inner method. The
+ * allowance grows each time, so that in the end all are solved, as the theory asks.
  */
 static const double FIRST_ALLOWANCE = 50, MORE_ALLOWANCE = 1.2, LOWER = 0.25;
 
@@ -28,8 +28,8 @@ typedef struct {
     px_inner inner;
     px_args args;
     double *x, *gradient;
-    double *misses; /* each term's |c(x) - z| at the last step of the multiplier */
-    double ceiling; /* the most stationarity with which this subproblem may end */
+    double *misses;           /* each term's |c(x) - z| at the last step of the multiplier */
+    double ceiling;           /* the most stationarity with which this subproblem may end */
     double reported, allowed; /* iterates of this subproblem, and how many it may have */
     px_split_verdict verdict;
 } alm;
@@ -83,13 +83,15 @@ static void step_multiplier(px_run *run, alm *s, double stationarity)
         double miss = px_distance_of(a->u + b->first, a->z + b->first, b->rows);
         if (too_hard)
             px_augmented_raise(b, LOWER);
-        else if (miss > ENOUGH_FALL * s->misses[k] && s->verdict.primal > 1 && s->reported <= s->allowed / 2)
+        else if (miss > ENOUGH_FALL * s->misses[k] && s->verdict.primal > 1 &&
+                 s->reported <= s->allowed / 2)
             px_augmented_raise(b, RAISE);
         s->misses[k] = miss;
     }
     memcpy(a->y, a->y_next, a->terms->rows * sizeof *a->y);
     double least = s->verdict.enough / 2;
-    s->ceiling = too_hard ? stationarity : fmax(TIGHTENING * fmin(s->ceiling, 3 * stationarity), least);
+    s->ceiling =
+        too_hard ? stationarity : fmax(TIGHTENING * fmin(s->ceiling, 3 * stationarity), least);
     s->allowed *= too_hard ? MORE_ALLOWANCE : 1;
     px_inner_close(run, &s->inner);
 }
@@ -134,7 +136,10 @@ static void step(px_run *run, void *state)
 static void *init(px_run *run, const px_args *args)
 {
     alm *s = px_alloc(run->env, 1, sizeof *s);
-    *s = (alm){.a = px_augmented_new(run, FIRST_SHARE), .args = *args, .ceiling = INFINITY, .allowed = FIRST_ALLOWANCE};
+    *s = (alm){.a = px_augmented_new(run, FIRST_SHARE),
+               .args = *args,
+               .ceiling = INFINITY,
+               .allowed = FIRST_ALLOWANCE};
     s->x = px_state_vector(run, "x", run->n);
     s->gradient = px_alloc_raw(run->env, run->n, sizeof *s->gradient);
     s->misses = px_state_vector(run, "misses", s->a->terms->count);
@@ -147,7 +152,8 @@ static void *init(px_run *run, const px_args *args)
 }
 
 static const px_option options[] = {
-    {"inner", "string", "adapgnc", NULL, "the method for the subproblems; its options may be given"},
+    {"inner", "string", "adapgnc", NULL,
+     "the method for the subproblems; its options may be given"},
     {0},
 };
 

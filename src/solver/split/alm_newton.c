@@ -1,7 +1,7 @@
 /*
- * The proximal augmented Lagrangian method with semismooth Newton steps, after Hermans, Themelis and
- * Patrinos (QPALM), and Li, Sun and Toh (SSNAL). Sizes and norms are those of the equilibrated rows
- * and columns, which is all that scaling changes for Newton's method.
+ * The proximal augmented Lagrangian method with semismooth Newton steps, after Hermans, Themelis
+ * and Patrinos (QPALM), and Li, Sun and Toh (SSNAL). Sizes and norms are those of the equilibrated
+ * rows and columns, which is all that scaling changes for Newton's method.
  */
 #include <string.h>
 
@@ -14,7 +14,8 @@ static const double FIRST_PENALTY = 0.1, MOST_PENALTY = 1e9;
 static const double FIRST_WEIGHT = 1e-5, LEAST_WEIGHT = 1e-12;
 /* With a larger ratio of penalty to weight, a factorisation without pivoting has no digits left. */
 static const double MOST_RATIO = 1e12;
-/* A row whose infeasibility has not fallen to ENOUGH_FALL gets its penalty raised, by up to RAISE. */
+/* A row whose infeasibility has not fallen to ENOUGH_FALL gets its penalty raised, by up to RAISE.
+ */
 static const double ENOUGH_FALL = 0.25, RAISE = 10;
 /*
  * A subproblem is solved until its gradient is ACCURACY times the multiplier's step, and TIGHTENING
@@ -46,9 +47,15 @@ static px_split_verdict report(px_run *run, alm_newton *s, double step)
     px_explicit_apply(&n->matrices.a, x->x, s->shown_u);
     px_copy(run, n->residual, x->g);
     px_explicit_add_adjoint(&n->matrices.a, n->y_next, n->residual);
-    px_split_iterate at = {x->x, s->shown_u, n->z, n->y_next, x->f + h, n->g - h,
+    px_split_iterate at = {x->x,
+                           s->shown_u,
+                           n->z,
+                           n->y_next,
+                           x->f + h,
+                           n->g - h,
                            px_norm_of(n->residual, run->n),
-                           .slope = slope, .pull = px_distance_of(n->residual, x->g, run->n)};
+                           .slope = slope,
+                           .pull = px_distance_of(n->residual, x->g, run->n)};
     return px_report_split(run, &at, step, &(double){n->terms.blocks->penalty});
 }
 
@@ -171,7 +178,8 @@ static double own_curvature(px_run *run, px_newton *n)
     for (size_t j = 0; j < run->n; j++) {
         const px_sparse *h = &n->matrices.hessian;
         size_t e = px_sparse_seek(h, j, j);
-        double own = e < h->start[j + 1] && (size_t)h->index[e] == j ? h->value[e] : n->f_diagonal[j];
+        double own =
+            e < h->start[j + 1] && (size_t)h->index[e] == j ? h->value[e] : n->f_diagonal[j];
         curvature += own * n->col_scale[j] * n->col_scale[j] / (double)run->n;
         slope = hypot(slope, n->at.g[j] * n->col_scale[j]);
         distance = hypot(distance, n->at.x[j] / n->col_scale[j]);
@@ -225,12 +233,13 @@ static void *init(px_run *run, const px_args *args)
 }
 
 const px_method px_alm_newton = {
-    .declaration = {"alm_newton", "The augmented Lagrangian method, with semismooth Newton steps.",
-                    "Each iteration factorises a sparse matrix, so ill-conditioning costs it "
-                    "little. trace.step is the\nshare of the Newton step taken, and trace.penalty "
-                    "the first term's largest μ.",
-                    "p = problem.qp{c = {-1, -2}, A = {{1, 1}}, upper = {4}, x_lower = 0, x_upper = 3}\n"
-                    "print(solver.alm_newton(p).x)"},
+    .declaration =
+        {"alm_newton", "The augmented Lagrangian method, with semismooth Newton steps.",
+         "Each iteration factorises a sparse matrix, so ill-conditioning costs it "
+         "little. trace.step is the\nshare of the Newton step taken, and trace.penalty "
+         "the first term's largest μ.",
+         "p = problem.qp{c = {-1, -2}, A = {{1, 1}}, upper = {4}, x_lower = 0, x_upper = 3}\n"
+         "print(solver.alm_newton(p).x)"},
     .needs = {"split", "convex", "explicit"},
     .criterion = &px_optimality,
     .series = {"penalty"},

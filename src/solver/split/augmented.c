@@ -13,7 +13,8 @@ static double coupling(px_augmented *a)
     }
     size_t rows = a->terms->rows;
     return (px_sum_primal(a->u, a->z, a->y, rows).pairing +
-            px_sum_primal(a->u, a->z, a->y_next, rows).pairing) / 2;
+            px_sum_primal(a->u, a->z, a->y_next, rows).pairing) /
+           2;
 }
 
 static double eval(px_problem *self, px_env *env, const double *x, double *g)
@@ -131,6 +132,13 @@ px_split_iterate px_augmented_iterate(const px_augmented *a, double stationarity
     double h = px_h_value(run, a->x);
     if (run->h && run->h->smooth)
         h += run->h->smooth(run->h, run->host, a->x, NULL);
-    return (px_split_iterate){a->x, a->u, a->z, a->y_next, a->f + h, a->g, stationarity,
-                              .slope = a->slope, .pull = px_norm_of(a->pull, run->n)};
+    return (px_split_iterate){a->x,
+                              a->u,
+                              a->z,
+                              a->y_next,
+                              a->f + h,
+                              a->g,
+                              stationarity,
+                              .slope = a->slope,
+                              .pull = px_norm_of(a->pull, run->n)};
 }

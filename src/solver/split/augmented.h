@@ -3,8 +3,8 @@
  *
  *     f(x) + min over z of [g(z) + <y, c(x) - z> + mu/2 |c(x) - z|^2].
  *
- * Its gradient is grad f(x) + c'(x)' y_next, where y_next = y + mu (c(x) - z). It keeps all that its
- * last evaluation has found, which is what a report needs.
+ * Its gradient is grad f(x) + c'(x)' y_next, where y_next = y + mu (c(x) - z). It keeps all that
+ * its last evaluation has found, which is what a report needs.
  */
 #ifndef PX_SOLVER_SPLIT_AUGMENTED_H
 #define PX_SOLVER_SPLIT_AUGMENTED_H

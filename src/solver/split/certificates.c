@@ -2,8 +2,8 @@
 
 /*
  * How many times the last move to go on. The direction has some error, which f's curvature would
- * magnify at the larger of these. A distant constraint shows only there, if it is within SIDEWAYS of
- * the distance gone.
+ * magnify at the larger of these. A distant constraint shows only there, if it is within SIDEWAYS
+ * of the distance gone.
  */
 static const double FOR_SLOPE = 1e6, FOR_CONSTRAINTS = 1e18, SIDEWAYS = 1e-9;
 static const double FIRST_LOOK = 8;
@@ -57,7 +57,8 @@ void px_ray_init(px_run *run, px_ray *ray)
     px_keep_number(run, "ray.due", &ray->due);
 }
 
-/* Sets `far` to x + times (x - earlier), in the domain of h. Returns what the terms and h are there. */
+/* Sets `far` to x + times (x - earlier), in the domain of h. Returns what the terms and h are
+ * there. */
 static px_terms_worth go(px_run *run, const px_terms *terms, const double *earlier, const double *x,
                          double times, px_point *far)
 {

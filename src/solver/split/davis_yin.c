@@ -1,7 +1,8 @@
 /*
  * Davis and Yin's splitting of f + h + g, with the backtracking of Pedregosa and Gidel:
  *
- *     x = prox of t h at z - t (y + grad f(z)),   z+ = prox of t g at x + t y,   y+ = y + (x - z+)/t.
+ *     x = prox of t h at z - t (y + grad f(z)),   z+ = prox of t g at x + t y,   y+ = y + (x -
+ * z+)/t.
  */
 #include <string.h>
 
@@ -25,9 +26,15 @@ static void step_z(px_run *run, davis_yin *s)
     double g = px_terms_update(run, s->terms, s->x.x, s->y, s->z.x, s->y);
     px_combine(run, s->v, 1, s->v, 1, s->y);
     double rounding = DBL_EPSILON * (run->x_norm / s->step + run->g_norm);
-    px_split_iterate at = {s->x.x, s->x.x, s->z.x, s->y, s->x.f + s->x.h, g,
+    px_split_iterate at = {s->x.x,
+                           s->x.x,
+                           s->z.x,
+                           s->y,
+                           s->x.f + s->x.h,
+                           g,
                            px_norm_of(s->v, run->n) + rounding,
-                           .slope = run->g_norm, .pull = px_norm_of(s->y, run->n)};
+                           .slope = run->g_norm,
+                           .pull = px_norm_of(s->y, run->n)};
     px_report_split(run, &at, s->step, NULL);
     s->z_is_new = 1;
     s->failures = 0;

@@ -83,7 +83,8 @@ static void find_curvatures(px_newton *s, const double *u)
     }
 }
 
-/* Where rounding spoils a pivot, the factorisation alone is damped, and refinement makes up for it. */
+/* Where rounding spoils a pivot, the factorisation alone is damped, and refinement makes up for it.
+ */
 static bool factorise(px_run *run, px_newton *s)
 {
     size_t bytes = s->terms.rows * sizeof *s->d;
@@ -199,7 +200,8 @@ static double search_line(px_run *run, px_newton *s, double first_slope, double 
     return t;
 }
 
-/* Where f is not quadratic, the step is halved until f's model is near enough to leave a descent. */
+/* Where f is not quadratic, the step is halved until f's model is near enough to leave a descent.
+ */
 static double move_by(px_run *run, px_newton *s, double t, double first_slope, double smooth_bend)
 {
     for (int k = 0; k < MOST_HALVINGS && px_evaluations_left(run) > 0; k++, t /= 2) {

@@ -31,7 +31,8 @@ static int *integers(px_env *env, size_t count)
 
 static columns columns_new(px_env *env, int size, size_t entries)
 {
-    return (columns){integers(env, (size_t)size), integers(env, entries), px_doubles(env, entries + 1)};
+    return (columns){integers(env, (size_t)size), integers(env, entries),
+                     px_doubles(env, entries + 1)};
 }
 
 static size_t row_length(const px_sparse *a, size_t i)
@@ -124,7 +125,8 @@ static void set_diagonal(px_newton_system *s, const double *p, const double *d)
     }
     for (size_t i = 0; i < a->rows; i++)
         if (row_length(a, i) == 1)
-            s->diagonal[a->index[a->start[i]]] += d[i] * a->value[a->start[i]] * a->value[a->start[i]];
+            s->diagonal[a->index[a->start[i]]] +=
+                d[i] * a->value[a->start[i]] * a->value[a->start[i]];
     for (int k = s->n; k < s->size; k++)
         s->diagonal[k] = d[s->row_of[k - s->n]] > 0 ? -1 / d[s->row_of[k - s->n]] : 0;
 }
@@ -155,7 +157,8 @@ bool px_newton_system_factor(px_newton_system *s, px_env *env, const double *p, 
     ldl_symbolic(s->size, k.start, k.index, l.start, s->parent, s->counts, s->flags, s->order,
                  s->place);
     if (ldl_numeric(s->size, k.start, k.index, k.value, l.start, s->parent, s->counts, l.index,
-                    l.value, s->pivots, s->work, s->pattern, s->flags, s->order, s->place) < s->size)
+                    l.value, s->pivots, s->work, s->pattern, s->flags, s->order,
+                    s->place) < s->size)
         return false;
     for (int node = 0; node < s->size; node++)
         if (!(s->pivots[s->place[node]] * (node < s->n ? 1 : -1) > 0))

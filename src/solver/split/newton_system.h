@@ -14,7 +14,8 @@ typedef struct px_newton_system px_newton_system;
 
 /* H is symmetric, with both halves stored. It and A must outlive the system. */
 px_newton_system *px_newton_system_new(px_env *env, const px_sparse *h, const px_sparse *a);
-/* The multiplications in a factorisation with all rows. Its memory is taken only by the first one. */
+/* The multiplications in a factorisation with all rows. Its memory is taken only by the first one.
+ */
 double px_newton_system_cost(const px_newton_system *system);
 /* False if rounding has turned the sign of a pivot, which a larger p mends. */
 bool px_newton_system_factor(px_newton_system *system, px_env *env, const double *p,

@@ -9,9 +9,11 @@ static const double ABSOLUTE = 1e-6, RELATIVE = 1e-8, LONG = 1000;
 static const double ROUNDING = 1e-12;
 /* A size may tend to 0 with its residual, so it counts as at least this share of its peak. */
 static const double OF_PEAK = 1e-2;
-/* A run that cannot go on has converged if only the relative bounds fail, by at most this factor. */
+/* A run that cannot go on has converged if only the relative bounds fail, by at most this factor.
+ */
 static const double NEARLY = 100;
-/* No feasible point lies within this many times the size of x, if a problem is called infeasible. */
+/* No feasible point lies within this many times the size of x, if a problem is called infeasible.
+ */
 static const double FAR = 1e8;
 /*
  * Entries without a better iterate, beyond as many as led up to the last, before a run has stalled.
@@ -78,7 +80,8 @@ static grades grade(px_driver *d, const px_split_iterate *at, px_primal_sums sum
     double dual_bound = tol >= 0 ? tol : fmax(ABSOLUTE * length, 100 * ROUNDING * slope);
     double primal_over = over(miss, primal_bound), dual_over = over(at->stationarity, dual_bound);
     grades g = {.absolute = fmax(primal_over, dual_over), .relative = fmax(primal, dual)};
-    g.verdict = (px_split_verdict){primal_over, dual_over, over(miss, near_primal) / dual, dual_bound};
+    g.verdict =
+        (px_split_verdict){primal_over, dual_over, over(miss, near_primal) / dual, dual_bound};
     if (tol == 0) { /* nothing passes, but iterates must still be told apart */
         g.verdict.primal = primal / DBL_EPSILON;
         g.verdict.dual = dual / DBL_EPSILON;
@@ -155,7 +158,9 @@ px_split_verdict px_report_split(px_run *run, const px_split_iterate *at, double
         note_best(d, at, &g, worth.violation);
     } else if (px_ray_is_endless(run, &c->ray, &c->terms, at->x, c->objective)) {
         run->status = PX_UNBOUNDED;
-    } else if ((double)d->trace.length > 2 * c->best.record_entry + (c->best.relative <= 1 / NEARLY ? PATIENCE_AT_ROUNDING : PATIENCE)) {
+    } else if ((double)d->trace.length >
+               2 * c->best.record_entry +
+                   (c->best.relative <= 1 / NEARLY ? PATIENCE_AT_ROUNDING : PATIENCE)) {
         run->status = PX_STALLED;
     }
     return g.verdict;
@@ -167,11 +172,18 @@ void px_report_split_start(px_run *run, double step)
     double *u = px_doubles(run->env, terms->rows), *y = px_doubles(run->env, terms->rows);
     double slope = px_norm_of(run->start.g, run->n);
     px_terms_apply(run, terms, run->start.x, u);
-    px_split_iterate at = {run->start.x, u, u, y, run->start.f + run->start.h,
-                           .stationarity = slope, .uncertain = true, .slope = slope};
+    px_split_iterate at = {run->start.x,
+                           u,
+                           u,
+                           y,
+                           run->start.f + run->start.h,
+                           .stationarity = slope,
+                           .uncertain = true,
+                           .slope = slope};
     px_report_split(run, &at, step, NULL);
     optimality *c = run->driver->criterion_state;
-    c->best.merit = c->best.record = INFINITY; /* z was not the prox's, so that grade means nothing */
+    c->best.merit = c->best.record =
+        INFINITY; /* z was not the prox's, so that grade means nothing */
     px_release(run->env, u);
     px_release(run->env, y);
 }

@@ -1,13 +1,13 @@
 /*
- * The criterion of splitting methods, whose iterates need not be feasible. It judges x together with
- * a multiplier y and a point z at which y is a subgradient of g, by three residuals:
+ * The criterion of splitting methods, whose iterates need not be feasible. It judges x together
+ * with a multiplier y and a point z at which y is a subgradient of g, by three residuals:
  *
  *     stationarity     the norm of some vector in grad f(x) + dh(x) + c'(x)' y
  *     feasibility      |c(x) - z|
  *     complementarity  |g(c(x)) - g(z) - <y, c(x) - z>|, with constraints left out of g's values
  *
- * A given tol bounds the first two. Without one, each must also be small beside the terms that it is
- * made of. The best iterate is the one nearest to passing.
+ * A given tol bounds the first two. Without one, each must also be small beside the terms that it
+ * is made of. The best iterate is the one nearest to passing.
  */
 #ifndef PX_SOLVER_SPLIT_OPTIMALITY_H
 #define PX_SOLVER_SPLIT_OPTIMALITY_H
@@ -22,14 +22,14 @@ typedef struct {
     double objective;        /* f(x) + h(x) */
     double g;                /* g(z) */
     double stationarity;
-    bool uncertain;    /* that is an estimate, and no bound */
+    bool uncertain;     /* that is an estimate, and no bound */
     double slope, pull; /* |grad f(x)| and |c'(x)' y| */
 } px_split_iterate;
 
 /* What the criterion has made of an iterate, for a method that steers by it. */
 typedef struct {
     double primal, dual; /* how many times too large the residuals still are; the gap is primal */
-    double lean; /* the feasibility over the stationarity, each beside its own size */
+    double lean;         /* the feasibility over the stationarity, each beside its own size */
     double enough;       /* the stationarity that would pass */
 } px_split_verdict;
 

@@ -1,6 +1,6 @@
 /*
- * Primal-dual methods for convex f(x) + h(x) + g(Lx). With steps tau and sigma, and the ratio rho of
- * this tau to the last, an iteration is
+ * Primal-dual methods for convex f(x) + h(x) + g(Lx). With steps tau and sigma, and the ratio rho
+ * of this tau to the last, an iteration is
  *
  *     y+ = prox of sigma g* at y + sigma ((1 + rho) Lx - rho Lx_old)
  *     x+ = prox of tau h at x - tau (grad f(x) + L'y+).
@@ -100,9 +100,15 @@ static void step(px_run *run, void *state)
         return;
     s->failures = 0;
     px_terms_apply(run, s->terms, s->now.x, s->u);
-    px_split_iterate at = {s->now.x, s->u, s->z, s->y, s->now.f + s->now.h, g,
+    px_split_iterate at = {s->now.x,
+                           s->u,
+                           s->z,
+                           s->y,
+                           s->now.f + s->now.h,
+                           g,
                            px_arrival_certificate(&move.sums, s->step),
-                           .slope = sqrt(move.sums.gg), .pull = px_norm_of(s->pull, run->n)};
+                           .slope = sqrt(move.sums.gg),
+                           .pull = px_norm_of(s->pull, run->n)};
     px_split_verdict verdict = px_report_split(run, &at, s->step, &s->terms->blocks->penalty);
     (*(step_rule *const *)run->method->variant)(s, &move.sums, verdict);
 }
@@ -138,7 +144,7 @@ static void *init_pdhg(px_run *run, const px_args *args)
     primal_dual *s = primal_dual_new(run);
     px_balance_init(run, &s->balance);
     s->curvature = px_start_curvature(run);
-    s->coupling = run->step0_given ? 1 / run->step0
+    s->coupling = run->step0_given   ? 1 / run->step0
                   : s->curvature > 0 ? s->curvature
                                      : px_slope_over_distance(run, s->terms);
     set_pdhg_steps(s);
@@ -173,10 +179,11 @@ const px_method px_pdhg = {
 };
 
 const px_method px_adapdm = {
-    .declaration = {"adapdm", "The adaptive primal-dual method of Latafat and others.",
-                    "Its steps follow the local curvature of f. The primal and the dual one are "
-                    "equal (t = 1), so it\nis slow where x and the multipliers differ much in size.",
-                    EXAMPLE("adapdm")},
+    .declaration =
+        {"adapdm", "The adaptive primal-dual method of Latafat and others.",
+         "Its steps follow the local curvature of f. The primal and the dual one are "
+         "equal (t = 1), so it\nis slow where x and the multipliers differ much in size.",
+         EXAMPLE("adapdm")},
     .needs = {"split", "convex"},
     .criterion = &px_optimality,
     .series = {"dual_step"},

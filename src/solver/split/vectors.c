@@ -27,8 +27,8 @@ static sums run_pass(pass *work, operands v, size_t count)
     sums each[PX_MAX_THREADS], total = {0};
 #pragma omp parallel for num_threads(px_team(parts))
     for (int part = 0; part < parts; part++)
-        each[part] = work(v, px_part_start(count, part, parts, 8),
-                          px_part_start(count, part + 1, parts, 8));
+        each[part] =
+            work(v, px_part_start(count, part, parts, 8), px_part_start(count, part + 1, parts, 8));
     for (const sums *s = each; s < each + parts; s++)
         total = (sums){{total.of[0] + s->of[0], total.of[1] + s->of[1], total.of[2] + s->of[2],
                         total.of[3] + s->of[3]}};
