@@ -54,10 +54,12 @@ local lasso, smooth = problem.lasso(A, y, { l1 = 0.01 }), problem.logistic(A, y,
 -- Between their blocks all solves run the same Lua, so an ordinary run refuses that to one only.
 local BLOCKS = { sources = { "block" } }
 
+local two_terms = problem.quadratic(matrix.eye(2), { 1, -2 }, { h = prox.l1():shift(2) + prox.l1():shift(1) })
+
 for i, method in ipairs(solver.list()) do
     t.test("a solve by " .. method, function()
         local given = { method = method, max_iter = 4 }
-        local p = pcall(solve, lasso, given) and lasso or smooth
+        local p = pcall(solve, lasso, given) and lasso or pcall(solve, smooth, given) and smooth or two_terms
         refuse_each(function() return solve(p, given) end, bits, i > 1 and BLOCKS)
     end)
 end

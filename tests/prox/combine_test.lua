@@ -40,12 +40,13 @@ t.test("separable parts make a separable whole", function()
     assert(not is_separable(prox.l1():shift(1), x))
 end)
 
-t.test("a sum without an exact prox is an error, at once", function()
+t.test("a sum without an exact prox cannot be applied", function()
     local function add(a, b) return a + b end
-    t.fails("no exact prox is known for prox.tv(1) + prox.l1({1, 2})", add, prox.tv(1), prox.l1 { 1, 2 })
-    t.fails("no exact prox", add, prox.l2(), prox.box(0, 1))
-    t.fails("no exact prox", add, prox.nuclear(1, 2, 2), prox.l1())
-    t.fails("no exact prox", add, prox.l2_ball():shift(1), prox.nonneg())
+    local function apply(a, b, n) return (a + b):apply(vector.ones(n or 4)) end
+    t.fails("no exact prox is known for prox.tv(1) + prox.l1({1, 2})", apply, prox.tv(1), prox.l1 { 1, 2 }, 2)
+    t.fails("no exact prox", apply, prox.l2(), prox.box(0, 1))
+    t.fails("no exact prox", apply, prox.nuclear(1, 2, 2), prox.l1())
+    t.fails("no exact prox", apply, prox.l2_ball():shift(1), prox.nonneg())
     t.fails("leave no room", add, prox.nonneg(), prox.box(-2, -1))
     t.fails("both must be prox terms, found prox term and 1", add, prox.l1(), 1)
     local h = prox.mcp() + prox.l2()

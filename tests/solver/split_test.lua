@@ -46,7 +46,8 @@ local function nearest(h) return problem.quadratic(matrix.eye(3), -TARGET, { h =
 local function on_simplex() return nearest(prox.nonneg() + prox.linear({ { 1, 1, 1 } }, 1, 1)) end
 
 -- |x - TARGET|²/2 + |x - 1|₁/4 + |x|₁/2 has its least point, entry by entry, at (1.25, -0.25, 0.25).
-local function two_norms() return nearest(prox.l1(0.5) + prox.l1(0.25):shift(1)) end
+-- Two shifted terms have no exact sum.
+local function two_norms(w) return nearest(prox.l1(0.5):shift(0) + prox.l1(w or 0.25):shift(1)) end
 
 for _, method in ipairs(METHODS) do
     t.test(method .. " finds x and the multipliers", function()
@@ -79,8 +80,7 @@ for _, method in ipairs(METHODS) do
         t.equal(solver[method](p, { checkpoint = file }).evaluations, r.evaluations)
         t.near(data.load(file).dual, r.dual, 0)
         t.at_most(solver[method](p, { checkpoint = file, tol = 1e-12 }).residual, 1e-12)
-        local other = nearest(prox.l1(0.5) + prox.l1(0.3):shift(1))
-        t.fails("belongs to another problem", solver[method], other, { checkpoint = file })
+        t.fails("belongs to another problem", solver[method], two_norms(0.3), { checkpoint = file })
     end)
 
     t.test(method .. " copes with NaN, and refuses a problem without split terms", function()

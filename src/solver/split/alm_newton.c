@@ -29,8 +29,9 @@ typedef struct {
     double *shown_u; /* A times that */
     double *misses;  /* each row's scaled infeasibility at the last step of the multiplier */
     double unit;     /* the problem's own curvature */
-    double ceiling;  /* the most gradient with which this subproblem may end */
-    double steps;    /* in this subproblem */
+    double most_penalty;
+    double ceiling; /* the most gradient with which this subproblem may end */
+    double steps;   /* in this subproblem */
 } alm_newton;
 
 /* With z in h's block as x, y in that block is a subgradient of h there. */
@@ -71,8 +72,8 @@ static void raise_rows(alm_newton *s, px_term_block *b, double worst)
     for (size_t k = 0, i = b->first; k < b->rows; k++, i++) {
         double miss = scaled_miss(n, i), scale = n->row_scale[i] * n->row_scale[i];
         if (miss > ENOUGH_FALL * s->misses[i])
-            b->penalties[k] = fmin(b->penalties[k] * fmax(1, RAISE * miss / worst),
-                                   MOST_PENALTY * s->unit * scale);
+            b->penalties[k] =
+                fmin(b->penalties[k] * fmax(1, RAISE * miss / worst), s->most_penalty * scale);
         s->misses[i] = miss;
         largest = fmax(largest, b->penalties[k]);
     }
@@ -85,7 +86,7 @@ static void raise_block(alm_newton *s, px_term_block *b)
     double scale = n->row_scale[b->first];
     double miss = scale * px_distance_of(n->u + b->first, n->z + b->first, b->rows);
     if (miss > ENOUGH_FALL * s->misses[b->first])
-        b->penalty = fmin(b->penalty * RAISE, MOST_PENALTY * s->unit * scale * scale);
+        b->penalty = fmin(b->penalty * RAISE, s->most_penalty * scale * scale);
     s->misses[b->first] = miss;
 }
 
@@ -171,8 +172,9 @@ static void step(px_run *run, void *state)
 }
 
 /* As px_start_curvature and px_slope_over_distance, in the equilibrated rows and columns. */
-static double own_curvature(px_run *run, px_newton *n)
+static void find_units(px_run *run, alm_newton *s)
 {
+    px_newton *n = &s->newton;
     double curvature = 0, slope = 0, distance = 0;
     px_explicit_apply(&n->matrices.a, n->at.x, n->u);
     for (size_t j = 0; j < run->n; j++) {
@@ -193,7 +195,9 @@ static double own_curvature(px_run *run, px_newton *n)
         distance = fmax(distance, far);
     }
     double linear = (slope > 0 ? slope : 1) / (distance > 0 ? distance : 1);
-    return curvature > 0 && (distance == 0 || slope == 0) ? curvature : linear;
+    s->unit = curvature > 0 && (distance == 0 || slope == 0) ? curvature : linear;
+    s->unit = s->unit > 1 / PX_MAX_STEP && s->unit < PX_MAX_STEP ? s->unit : 1;
+    s->most_penalty = MOST_PENALTY * fmin(fmax(s->unit, curvature), PX_MAX_STEP);
 }
 
 static void set_penalties(px_run *run, alm_newton *s)
@@ -222,8 +226,7 @@ static void *init(px_run *run, const px_args *args)
     s->misses = px_state_vector(run, "misses", n->terms.rows);
     for (size_t i = 0; i < n->terms.rows; i++)
         s->misses[i] = INFINITY;
-    s->unit = own_curvature(run, n);
-    s->unit = s->unit > 1 / PX_MAX_STEP && s->unit < PX_MAX_STEP ? s->unit : 1;
+    find_units(run, s);
     s->ceiling = INFINITY;
     n->weight = FIRST_WEIGHT * s->unit;
     set_penalties(run, s);

@@ -15,6 +15,8 @@ static const double NEARLY = 100;
 /* No feasible point lies within this many times the size of x, if a problem is called infeasible.
  */
 static const double FAR = 1e8;
+/* The proof of that is tried once the multiplier outweighs the gradient by about this factor. */
+static const double SUSPECT = 100;
 /*
  * Entries without a better iterate, beyond as many as led up to the last, before a run has stalled.
  * Residuals can stay level for long, as on an edge of a polyhedron, except at the last digits.
@@ -98,7 +100,7 @@ static bool is_cut_off(px_run *run, const px_split_iterate *at, px_primal_sums s
 {
     const px_terms *terms = px_split_terms(run);
     double size = run->x_norm + sums.feasibility / terms->norm;
-    return sums.pairing > FAR * (at->stationarity + at->slope) * size &&
+    return sums.pairing > SUSPECT * (at->stationarity + at->slope) * size &&
            sums.feasibility > RELATIVE * terms->norm * size &&
            px_feasible_distance(run, terms, at->x, at->u, at->z, at->y) > FAR * size;
 }
