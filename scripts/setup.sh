@@ -7,7 +7,8 @@ packages_for() {
     case $1 in
     build)
         echo gcc libc6-dev pkg-config lua5.4 liblua5.4-dev libreadline-dev libopenblas-openmp-dev \
-            liblapacke-dev libarchive-dev zlib1g-dev libfftw3-dev libpng-dev curl ca-certificates
+            liblapacke-dev libarchive-dev zlib1g-dev libfftw3-dev libpng-dev libsuitesparse-dev \
+            curl ca-certificates
         if command -v "${PROXLUA_GNUPLOT:-gnuplot}" >/dev/null; then
             :
         elif [ -n "${DISPLAY:-}${WAYLAND_DISPLAY:-}" ]; then
@@ -40,7 +41,8 @@ explain_other_system() {
     cat >&2 <<TEXT
 proxlua installs packages on Debian and Ubuntu only. Please install these, with their headers:
   glibc, a C compiler with OpenMP, pkg-config, Lua 5.4, GNU readline, OpenBLAS, LAPACKE, libarchive,
-  zlib, FFTW 3, libpng, gnuplot 5.4 or later (for plots) and curl (for --fetch)
+  zlib, FFTW 3, libpng, SuiteSparse's AMD and LDL,
+  gnuplot 5.4 or later (for plots) and curl (for --fetch)
 TEXT
     exit 1
 }

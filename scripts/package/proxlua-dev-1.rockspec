@@ -7,7 +7,8 @@ source = { url = "git+file://." }
 
 description = {
     summary = "Solvers for composite optimization, min f(x) + h(x)",
-    detailed = "Needs pkg-config, OpenBLAS, LAPACKE, libarchive, zlib, FFTW and libpng; plots need gnuplot.",
+    detailed = "Needs pkg-config, OpenBLAS, LAPACKE, libarchive, zlib, FFTW, libpng and SuiteSparse; "
+        .. "plots need gnuplot.",
     license = "MIT",
 }
 

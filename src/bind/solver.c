@@ -54,7 +54,7 @@ static px_model check_model(px_lua_env *e, int index)
                       field_handle(L, index, "h", PX_LUA_PROX), terms, count};
     size_t penalised = model.f ? model.f->n - model.f->unpenalised : 0;
     if (!model.f || (model.h && model.h->n != penalised))
-        luaL_argerror(L, index, "f is missing, or h is built for another length");
+        px_fail(&e->env, "f is missing, or h is built for another length");
     for (size_t k = 0; k < count; k++) {
         lua_rawgeti(L, index, (lua_Integer)k + 1);
         terms[k] = check_term(L, lua_gettop(L), penalised);

@@ -15,7 +15,7 @@ t.test("working_set, stopped inside an inner solve, continues to the same soluti
     t.near(r.x, cases.l1.x, 1e-11)
 end)
 
-for _, method in ipairs(solver.list()) do
+for _, method in ipairs(known.methods()) do
     -- A limit on evaluations can stop any other method in the middle of an iteration.
     local limit_name = method == "working_set" and "max_iter" or "max_evals"
     t.test(method .. " continues with the same bits", function()

@@ -46,4 +46,13 @@ function known.bowl(change, given)
     return problem.new(given)
 end
 
+---The methods for f + h. Those for split terms have tests of their own.
+function known.methods()
+    local names, registry = {}, require "proxlua.solve.methods"
+    for _, name in ipairs(solver.list()) do
+        if not registry.by_name[name].splits then names[#names + 1] = name end
+    end
+    return names
+end
+
 return known

@@ -16,7 +16,7 @@ local function each_case(method, body)
     end
 end
 
-for _, method in ipairs(solver.list()) do
+for _, method in ipairs(known.methods()) do
     local run = solver[method]
 
     t.test(method .. " reaches the known solutions", function()

@@ -154,6 +154,8 @@ static void step(px_run *run, void *state)
             return;
         }
         taken = px_newton_step(run, n);
+        if (run->status)
+            return;
         px_newton_measure(run, n);
     }
     px_split_verdict verdict = report(run, s, taken);

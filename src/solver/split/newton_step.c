@@ -213,6 +213,8 @@ static double move_by(px_run *run, px_newton *s, double t, double first_slope, d
             px_point_swap(&s->at, &s->near);
             return move.sums.ss > 0 ? t : 0;
         }
+        if (!finite && k + 1 == MOST_HALVINGS)
+            run->status = PX_NONFINITE;
     }
     return 0;
 }

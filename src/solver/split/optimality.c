@@ -152,7 +152,9 @@ px_split_verdict px_report_split(px_run *run, const px_split_iterate *at, double
 
     grades g = grade(d, at, sums, worth.value);
     note_best(d, at, &g, worth.violation);
-    if (has_passed(c)) {
+    if (isnan(at->objective)) {
+        run->status = PX_NONFINITE;
+    } else if (has_passed(c)) {
         run->status = PX_CONVERGED;
     } else if (worth.violation > 0 && is_cut_off(run, at, sums)) {
         run->status = px_model_is_convex(&run->model) ? PX_INFEASIBLE : PX_STUCK;
