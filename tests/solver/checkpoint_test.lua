@@ -17,7 +17,7 @@ end)
 
 local nmf = known.factorisation()
 
-for _, method in ipairs(solver.list()) do
+for _, method in ipairs(known.methods()) do
     -- A limit on evaluations can stop any other method in the middle of an iteration.
     local limit_name = method == "working_set" and "max_iter" or "max_evals"
     t.test(method .. " continues with the same bits", function()

@@ -137,6 +137,8 @@ t.test("auto takes it for a plain NMF alone", function()
         t.equal(solver.auto(other, { max_iter = 1 }).method, "prox_lbfgs")
         t.fails("hals needs a least-squares NMF", solver.hals, other)
     end
+    local tied = problem.nmf(A, { rank = 2, h = prox.l1(0.1):of(matrix.ones(1, p.n)) })
+    t.fails("hals needs a least-squares NMF", solver.hals, tied)
     t.equal(solver.auto(p, { memory = 3 }).method, "prox_lbfgs")
     t.equal(solver.auto(p, { scale = vector.range(1, p.n) }).method, "prox_lbfgs")
     t.fails("scale cannot be a vector", solver.hals, p, { scale = vector.range(1, p.n) })

@@ -45,7 +45,7 @@ function folds.assign(who, p, wanted, seed)
     local strata = core.query(class.smooth(p), who, "strata", {})
     if not strata then
         fail(who, "folds needs a linear model such as problem.least_squares or problem.logistic, "
-            .. "or a sum of them that all have the same number of rows")
+            .. "or a sum of them that all have the same number of rows; A must not be an operator")
     end
     return type(wanted) == "number" and deal(who, strata, wanted, seed) or checked(who, strata, wanted)
 end
