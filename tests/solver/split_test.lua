@@ -24,6 +24,7 @@ for _, cases in ipairs { split.convex, split.nonconvex } do
             local r = solve(p, { method = "auto" })
             assert_least(r, case[3], "auto")
             t.near(p:objective(r.x), r.objective, 1e-9 * (1 + math.abs(r.objective)))
+            assert_least(solve(p), case[3], "the default")
             assert_least(solve(p, { method = "prox_lbfgs" }), case[3], "alm around prox_lbfgs")
         end)
     end
@@ -172,6 +173,17 @@ t.test("misfits are named", function()
     t.fails("A needs lower or upper", problem.qp, { A = { { 1, 2, 3 } } })
     t.fails("give weights", path, nearest(), { h = prox.l1():of { { 1, -1, 0 } } })
     t.equal(#path(nearest(), { h = prox.l1():of { { 1, -1, 0 } }, weights = { 1, 0.1 } }), 2)
+end)
+
+t.test("a long trend filter takes few Newton steps", function()
+    local y = (20 * vector.linspace(0, 1, 3000)):sin():abs() + 0.2 * random(1):normal(3000)
+    local D = operator.difference(3000, 2)
+    local r = solve(problem.quadratic(sparse.eye(3000), -y, { h = prox.l1(100):of(D) }), { method = "auto" })
+    t.equal(r.status, "converged")
+    t.at_most(r.iterations, 80)
+    -- Any multiplier within the weight gives a lower bound, by duality.
+    local pulled = D:t() * r.dual:clamp(-100, 100)
+    t.close(r.objective, -(y - pulled):norm() ^ 2 / 2, 1e-7)
 end)
 
 t.test("some of Maros and Meszaros's problems reach their published optima", function()

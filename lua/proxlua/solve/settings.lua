@@ -203,6 +203,8 @@ function settings.resolve(who, p, given)
             options.fail(who, "the method is %s, so inner cannot be %s", method.inner.key, given.inner)
         end
         args.inner = method.inner.key
+        args["run.may_switch"] = args.inner == "adapgnc" and not given.inner
+            and (not given.method or given.method == "alm")
     end
     local need = methods.unmet_need(method, traits)
     if need then

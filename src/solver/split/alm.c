@@ -23,6 +23,11 @@ static const double ENOUGH_FALL = 0.3, RAISE = 2;
  */
 static const double FIRST_ALLOWANCE = 50, MORE_ALLOWANCE = 1.2, LOWER = 0.25;
 
+/* Unless the user has named the inner method, L-BFGS takes over after two such subproblems. */
+static const double SWITCH_ALLOWANCE = 70;
+
+extern const px_method px_prox_lbfgs;
+
 typedef struct {
     px_augmented *a;
     px_inner inner;
@@ -36,9 +41,10 @@ typedef struct {
 
 static void begin(px_run *run, alm *s)
 {
+    bool switched = s->allowed > SWITCH_ALLOWANCE && px_arg_number(&s->args, "run.may_switch") != 0;
     px_inner_open(run, &s->inner);
     px_inner_task task = {
-        .method = run->inner_method,
+        .method = switched ? &px_prox_lbfgs : run->inner_method,
         .args = &s->args,
         .model = {&s->a->base, run->h},
         .x0 = s->x,
@@ -158,13 +164,15 @@ static const px_option options[] = {
 };
 
 const px_method px_alm = {
-    .declaration = {"alm", "The augmented Lagrangian method, around any other method.",
-                    "It takes any terms g(c(x)), convex or not. Each iteration is one of the inner "
-                    "method, and\ntrace.penalty is the first term's μ. On a problem with such "
-                    "terms, any other method for f + h\nruns as its inner one.",
-                    "h = prox.linear({{1, 1}}, 1, 1) + prox.nonneg()\n"
-                    "print(solver.alm(problem.quadratic({{2, 0}, {0, 1}}, {0, 0}, {h = h})).x)",
-                    .options = options},
+    .declaration =
+        {"alm", "The augmented Lagrangian method, around any other method.",
+         "It takes any terms g(c(x)), convex or not. Each iteration is one of the inner "
+         "method, and\ntrace.penalty is the first term's μ. On a problem with such "
+         "terms, any other method for f + h\nruns as its inner one. If none is named, it is adapgnc, and "
+         "prox_lbfgs once that proves too slow.",
+         "h = prox.linear({{1, 1}}, 1, 1) + prox.nonneg()\n"
+         "print(solver.alm(problem.quadratic({{2, 0}, {0, 1}}, {0, 0}, {h = h})).x)",
+         .options = options},
     .needs = {"split"},
     .criterion = &px_optimality,
     .scaled = true,

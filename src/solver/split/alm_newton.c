@@ -1,12 +1,13 @@
 /*
  * The proximal augmented Lagrangian method with semismooth Newton steps, after Hermans, Themelis
- * and Patrinos (QPALM), and Li, Sun and Toh (SSNAL). Sizes and norms are those of the equilibrated
+ * and Patrinos (QPALM), and Li, Sun and Toh (SSNAL). Where it can, it gets its start from
+ * interior-point steps. Sizes and norms are those of the equilibrated
  * rows and columns, which is all that scaling changes for Newton's method.
  */
 #include <string.h>
 
 #include "solver/inner.h"
-#include "solver/split/newton_step.h"
+#include "solver/split/interior.h"
 #include "solver/split/optimality.h"
 
 /* The first penalty and proximal weight, and their limits, beside the problem's own curvature. */
@@ -23,8 +24,25 @@ static const double ENOUGH_FALL = 0.25, RAISE = 10;
  */
 static const double ACCURACY = 0.1, TIGHTENING = 0.5, MOST_STEPS = 100;
 
+/* Interior-point steps start well inside, with a smaller weight, since damping can make up for it.
+ */
+static const double INSIDE_MARGIN = 10, INSIDE_WEIGHT = 1e-7, INSIDE_RATIO = 1e14;
+/* They end once their gap has fallen by LEAST_GAP, or has not halved in INSIDE_PATIENCE steps. */
+static const double LEAST_GAP = 1e-22, INSIDE_PATIENCE = 15;
+/* From within NEAR times the bounds on the residuals, the penalties can start that much higher. */
+static const double NEAR = 1e4;
+
+/* The first phase, where the terms allow it. A checkpoint has the five numbers, in this order. */
+typedef struct {
+    double steps; /* so far, plus 1; or 0 once it is over */
+    double first_gap, least_gap, record_step, best_merit;
+    double *best_x, *best_y;
+    px_interior pairs;
+} inside_phase;
+
 typedef struct {
     px_newton newton;
+    inside_phase inside;
     px_point shown;  /* the point, moved into the domain of h */
     double *shown_u; /* A times that */
     double *misses;  /* each row's scaled infeasibility at the last step of the multiplier */
@@ -142,22 +160,59 @@ static double disturbance(const px_run *run, const px_newton *n)
     return sqrt(sum);
 }
 
-static void step(px_run *run, void *state)
+static void multiply_penalties(px_newton *n, double factor)
 {
-    alm_newton *s = state;
-    px_newton *n = &s->newton;
-    px_newton_measure(run, n);
-    double taken = 1;
-    if (px_reports_made(run) > 0) {
-        if (px_evaluations_left(run) < 4) {
-            run->status = PX_MAX_EVALS;
-            return;
-        }
-        taken = px_newton_step(run, n);
-        if (run->status)
-            return;
-        px_newton_measure(run, n);
+    for (px_term_block *b = n->terms.blocks; b < n->terms.blocks + n->terms.count; b++) {
+        b->penalty *= factor;
+        for (size_t i = 0; i < b->rows; i++)
+            b->penalties[i] *= factor;
     }
+}
+
+/* The augmented Lagrangian goes on from the best of the interior points. */
+static void leave_inside(px_run *run, alm_newton *s)
+{
+    px_newton *n = &s->newton;
+    s->inside.steps = 0;
+    px_copy(run, n->at.x, s->inside.best_x);
+    px_copy(run, n->anchor, s->inside.best_x);
+    px_copy_of(n->y, s->inside.best_y, n->terms.rows);
+    px_evaluate(run, &n->at);
+    n->weight = FIRST_WEIGHT * s->unit;
+    if (s->inside.best_merit < NEAR)
+        multiply_penalties(n, NEAR);
+}
+
+static void step_inside(px_run *run, alm_newton *s)
+{
+    px_newton *n = &s->newton;
+    inside_phase *in = &s->inside;
+    double taken = px_interior_step(run, &in->pairs, n);
+    px_copy(run, n->anchor, n->at.x);
+    px_newton_measure(run, n);
+    double merit = report(run, s, taken).relative;
+    if (merit <= in->best_merit) {
+        in->best_merit = merit;
+        px_copy(run, in->best_x, n->at.x);
+        px_copy_of(in->best_y, n->y, n->terms.rows);
+    }
+    double gap = px_interior_gap(&in->pairs, n) / in->first_gap;
+    if (gap < in->least_gap / 2 || in->steps < 10) { /* at first it may rise, toward feasibility */
+        in->least_gap = gap;
+        in->record_step = in->steps;
+    }
+    bool over = taken == 0 || !(gap > LEAST_GAP) || ++in->steps > in->record_step + INSIDE_PATIENCE;
+    if (over && !run->status)
+        leave_inside(run, s);
+}
+
+static void step_outside(px_run *run, alm_newton *s)
+{
+    px_newton *n = &s->newton;
+    double taken = px_newton_step(run, n);
+    if (run->status)
+        return;
+    px_newton_measure(run, n);
     px_split_verdict verdict = report(run, s, taken);
     double gradient = scaled_gradient(run, n);
     bool solved = gradient <= fmin(s->ceiling, ACCURACY * disturbance(run, n)) ||
@@ -173,33 +228,79 @@ static void step(px_run *run, void *state)
     }
 }
 
-/* As px_start_curvature and px_slope_over_distance, in the equilibrated rows and columns. */
-static void find_units(px_run *run, alm_newton *s)
+static void step(px_run *run, void *state)
 {
-    px_newton *n = &s->newton;
-    double curvature = 0, slope = 0, distance = 0;
-    px_explicit_apply(&n->matrices.a, n->at.x, n->u);
+    alm_newton *s = state;
+    px_newton_measure(run, &s->newton);
+    if (px_reports_made(run) == 0)
+        report(run, s, 1);
+    else if (px_evaluations_left(run) < 4)
+        run->status = PX_MAX_EVALS;
+    else if (s->inside.steps > 0)
+        step_inside(run, s);
+    else
+        step_outside(run, s);
+}
+
+/* The problem's own sizes at the start, in the equilibrated rows and columns. */
+typedef struct {
+    double curvature, least_curvature; /* of f, along the axes */
+    double slope, distance;
+} sizes;
+
+static sizes find_sizes(px_run *run, px_newton *n)
+{
+    sizes of = {.least_curvature = INFINITY};
+    const px_sparse *h = &n->matrices.hessian;
     for (size_t j = 0; j < run->n; j++) {
-        const px_sparse *h = &n->matrices.hessian;
         size_t e = px_sparse_seek(h, j, j);
         double own =
             e < h->start[j + 1] && (size_t)h->index[e] == j ? h->value[e] : n->f_diagonal[j];
-        curvature += own * n->col_scale[j] * n->col_scale[j] / (double)run->n;
-        slope = hypot(slope, n->at.g[j] * n->col_scale[j]);
-        distance = hypot(distance, n->at.x[j] / n->col_scale[j]);
+        double scale = n->col_scale[j];
+        of.curvature += own * scale * scale / (double)run->n;
+        of.least_curvature = fmin(of.least_curvature, own * scale * scale);
+        of.slope = hypot(of.slope, n->at.g[j] * scale);
+        of.distance = hypot(of.distance, n->at.x[j] / scale);
     }
+    px_explicit_apply(&n->matrices.a, n->at.x, n->u);
     for (const px_term_block *b = n->terms.blocks; b < n->terms.blocks + n->terms.count; b++) {
         px_extent own = px_extent_of(run, b->g, n->u + b->first, n->z + b->first);
-        slope = fmax(slope, own.slope / n->row_scale[b->first]);
         double far = 0;
         for (size_t i = b->first; own.distance > 0 && i < b->first + b->rows; i++)
             far = hypot(far, scaled_miss(n, i));
-        distance = fmax(distance, far);
+        of.slope = fmax(of.slope, own.slope / n->row_scale[b->first]);
+        of.distance = fmax(of.distance, far);
     }
-    double linear = (slope > 0 ? slope : 1) / (distance > 0 ? distance : 1);
-    s->unit = curvature > 0 && (distance == 0 || slope == 0) ? curvature : linear;
-    s->unit = s->unit > 1 / PX_MAX_STEP && s->unit < PX_MAX_STEP ? s->unit : 1;
-    s->most_penalty = MOST_PENALTY * fmin(fmax(s->unit, curvature), PX_MAX_STEP);
+    return of;
+}
+
+/* Most such problems are nearly linear programs, so f's curvature counts only for want of the rest.
+ */
+static double own_curvature(sizes of)
+{
+    double unit = of.curvature > 0 && (of.distance == 0 || of.slope == 0)
+                      ? of.curvature
+                      : (of.slope > 0 ? of.slope : 1) / (of.distance > 0 ? of.distance : 1);
+    return unit > 1 / PX_MAX_STEP && unit < PX_MAX_STEP ? unit : 1;
+}
+
+static void begin_inside(px_run *run, alm_newton *s, sizes of)
+{
+    px_newton *n = &s->newton;
+    inside_phase *in = &s->inside;
+    double length = INSIDE_MARGIN * (of.distance > 0 ? of.distance
+                                     : of.slope > 0  ? of.slope / s->unit
+                                                     : 1);
+    n->weight = INSIDE_WEIGHT * s->unit;
+    px_interior_init(run, &in->pairs, n, length, length * fmax(s->unit, of.curvature));
+    in->pairs.most_penalty = INSIDE_RATIO * (n->weight + of.least_curvature);
+    in->steps = 1;
+    in->first_gap = px_interior_gap(&in->pairs, n);
+    in->best_merit = INFINITY;
+    in->best_x = px_state_vector(run, "interior.x", run->n);
+    in->best_y = px_state_vector(run, "interior.y", n->terms.rows);
+    px_copy(run, in->best_x, n->at.x);
+    px_keep_numbers(run, "interior.numbers", &in->steps, 5);
 }
 
 static void set_penalties(px_run *run, alm_newton *s)
@@ -228,9 +329,13 @@ static void *init(px_run *run, const px_args *args)
     s->misses = px_state_vector(run, "misses", n->terms.rows);
     for (size_t i = 0; i < n->terms.rows; i++)
         s->misses[i] = INFINITY;
-    find_units(run, s);
+    sizes of = find_sizes(run, n);
+    s->unit = own_curvature(of);
+    s->most_penalty = MOST_PENALTY * fmin(fmax(s->unit, of.curvature), PX_MAX_STEP);
     s->ceiling = INFINITY;
     n->weight = FIRST_WEIGHT * s->unit;
+    if (px_interior_applies(&n->terms))
+        begin_inside(run, s, of);
     set_penalties(run, s);
     px_keep_number(run, "ceiling", &s->ceiling);
     px_keep_number(run, "steps", &s->steps);
@@ -241,7 +346,8 @@ const px_method px_alm_newton = {
     .declaration =
         {"alm_newton", "The augmented Lagrangian method, with semismooth Newton steps.",
          "Each iteration factorises a sparse matrix, so ill-conditioning costs it "
-         "little. trace.step is the\nshare of the Newton step taken, and trace.penalty "
+         "little. Where all terms are\nbounds, l1 or l2, the first iterations are interior-point steps. "
+         "trace.step is the share of the\nNewton step taken, and trace.penalty "
          "the first term's largest μ.",
          "p = problem.qp{c = {-1, -2}, A = {{1, 1}}, upper = {4}, x_lower = 0, x_upper = 3}\n"
          "print(solver.alm_newton(p).x)"},

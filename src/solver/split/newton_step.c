@@ -219,17 +219,24 @@ static double move_by(px_run *run, px_newton *s, double t, double first_slope, d
     return 0;
 }
 
+bool px_newton_direction(px_run *run, px_newton *s)
+{
+    if (!factorise(run, s))
+        return false;
+    find_direction(run, s);
+    px_explicit_apply(&s->matrices.a, s->direction, s->along);
+    return true;
+}
+
 double px_newton_step(px_run *run, px_newton *s)
 {
     find_curvatures(s, s->u);
-    if (!factorise(run, s))
+    if (!px_newton_direction(run, s))
         return 0;
-    find_direction(run, s);
     double slope = px_dot(run, s->gradient, s->direction);
     if (!(slope < 0) || px_evaluations_left(run) < 2)
         return 0;
     smooth_product(run, s, s->direction, s->product);
     double bend = fmax(px_dot(run, s->direction, s->product), 0);
-    px_explicit_apply(&s->matrices.a, s->direction, s->along);
     return move_by(run, s, search_line(run, s, slope, bend), slope, bend);
 }

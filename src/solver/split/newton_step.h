@@ -39,6 +39,9 @@ typedef struct {
 void px_newton_init(px_run *run, px_newton *s);
 /* Sets u, z, y_next, g and the gradient of phi, at a point where f has been evaluated. */
 void px_newton_measure(px_run *run, px_newton *s);
+/* Solves for s->direction, given s->gradient and the rows' curvatures s->d. `along` is A times it.
+ */
+bool px_newton_direction(px_run *run, px_newton *s);
 /* Moves the measured point, and evaluates f there. Returns the share of the step taken, or 0. */
 double px_newton_step(px_run *run, px_newton *s);
 

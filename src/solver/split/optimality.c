@@ -80,10 +80,14 @@ static grades grade(px_driver *d, const px_split_iterate *at, px_primal_sums sum
 
     double primal_bound = tol >= 0 ? tol : fmax(ABSOLUTE * length, ROUNDING * cancelling);
     double dual_bound = tol >= 0 ? tol : fmax(ABSOLUTE * length, 100 * ROUNDING * slope);
+    /* Large multipliers may cancel in c'(x)' y. Their norm costs a pass, so it waits until it
+     * matters. */
+    if (tol < 0 && dual <= NEARLY && at->stationarity > dual_bound)
+        dual_bound = fmax(dual_bound, ROUNDING * c->terms.norm * px_norm_of(at->y, c->terms.rows));
     double primal_over = over(miss, primal_bound), dual_over = over(at->stationarity, dual_bound);
     grades g = {.absolute = fmax(primal_over, dual_over), .relative = fmax(primal, dual)};
-    g.verdict =
-        (px_split_verdict){primal_over, dual_over, over(miss, near_primal) / dual, dual_bound};
+    g.verdict = (px_split_verdict){primal_over, dual_over, over(miss, near_primal) / dual,
+                                   g.relative, dual_bound};
     if (tol == 0) { /* nothing passes, but iterates must still be told apart */
         g.verdict.primal = primal / DBL_EPSILON;
         g.verdict.dual = dual / DBL_EPSILON;

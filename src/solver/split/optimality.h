@@ -30,6 +30,7 @@ typedef struct {
 typedef struct {
     double primal, dual; /* how many times too large the residuals still are; the gap is primal */
     double lean;         /* the feasibility over the stationarity, each beside its own size */
+    double relative;     /* the same by the relative bounds alone, whatever the tol */
     double enough;       /* the stationarity that would pass */
 } px_split_verdict;
 
