@@ -334,7 +334,9 @@ const px_method px_hals = {
         {"hals", "Alternating least squares by columns: the fastest method for NMF.",
          "An iteration minimises over each column of U in turn, several times over, and then does the same\n"
          "for V. It starts further on by a share of the last change, trace.momentum. That takes two\n"
-         "products with A, and counts as one evaluation. There is no step size, so step0 has no effect."},
+         "products with A, and counts as one evaluation. There is no step size, so step0 has no effect.",
+         .example = "p = problem.nmf({{2, 0, 1}, {0, 3, 0}, {4, 3, 2}}, {rank = 2})\n"
+                    "print(solver.hals(p))"},
     .needs = {"plain_nmf"},
     .scaled = true,
     .stepless = true,
