@@ -114,7 +114,8 @@ t.test("an infeasible problem is called so, in any units", function()
     for _, size in ipairs { 1e-6, 1, 1e6 } do
         for _, p in ipairs {
             nearest(prox.nonneg() + prox.linear({ { 1, 1, 1 } }, -INF, -size)),
-            problem.qp { c = { 1, 1 }, A = { { 1, 1 }, { 1, 1 } }, lower = { size, -INF }, upper = { INF, size / 2 } },
+            problem.qp { c = { 1, 1 }, A = { { 1, 1 }, { 1, 1 } }, lower = { size, -INF },
+                upper = { INF, size / 2 } },
             nearest(prox.l2_ball(size) + prox.l2_ball(size):shift { 3 * size, 0, 0 }),
         } do
             for _, method in ipairs { "auto", "adapgnc", "pdhg", "admm" } do
@@ -128,7 +129,8 @@ end)
 
 t.test("an unbounded problem is called so, but not one whose bound is far away", function()
     local function ramp(most)
-        return problem.qp { Q = { { 0, 0 }, { 0, 1 } }, c = { -1, 1 }, A = { { 1, -1 } }, lower = 0, x_lower = -5,
+        return problem.qp { Q = { { 0, 0 }, { 0, 1 } }, c = { -1, 1 }, A = { { 1, -1 } }, lower = 0,
+            x_lower = -5,
             x_upper = most }
     end
     for _, method in ipairs { "auto", "adapgnc", "prox_lbfgs", "pdhg", "admm" } do
@@ -147,7 +149,8 @@ t.test("multiples, shifts, scalings and slices reach through a split term", func
         t.near((3 * h):value(x), 3 * plain(x), 1e-12)
         t.near(h:shift { 1, 2, 3 }:scale(-2):value(x), plain(-2 * x - { 1, 2, 3 }), 1e-12)
         t.near(h:of(2 * matrix.eye(3)):value(x), plain(2 * x), 1e-12)
-        t.near(prox.slices { { 1, 1, prox.l1() }, { 2, 4, h } }:value(vector.concat(7, x)), 7 + plain(x), 1e-12)
+        t.near(prox.slices { { 1, 1, prox.l1() }, { 2, 4, h } }:value(vector.concat(7, x)), 7 + plain(x),
+            1e-12)
         t.fails("no exact prox is known", h.apply, h, x)
     end
     t.equal(prox.linear(L, 0, 1):value(x), INF)
@@ -169,7 +172,8 @@ t.test("misfits are named", function()
     t.fails("has 2 columns but x has 3 entries", nearest, prox.l1():of { { 1, 2 } })
     t.fails("A has 1 rows but lo has 2 entries", prox.linear, { { 1, 2 } }, { 0, 0 })
     t.fails("the result of c must be", nearest, prox.l1():of(function() return "text" end))
-    t.fails("c is for 2 variables but A is for 3", problem.qp, { c = { 1, 2 }, A = { { 1, 2, 3 } }, lower = 0 })
+    t.fails("c is for 2 variables but A is for 3", problem.qp,
+        { c = { 1, 2 }, A = { { 1, 2, 3 } }, lower = 0 })
     t.fails("A needs lower or upper", problem.qp, { A = { { 1, 2, 3 } } })
     t.fails("give weights", path, nearest(), { h = prox.l1():of { { 1, -1, 0 } } })
     t.equal(#path(nearest(), { h = prox.l1():of { { 1, -1, 0 } }, weights = { 1, 0.1 } }), 2)
@@ -187,7 +191,8 @@ t.test("a long trend filter takes few Newton steps", function()
 end)
 
 t.test("some of Maros and Meszaros's problems reach their published optima", function()
-    for name, optimum in pairs { QADLITTL = 4.8031886e+05, DUALC2 = 3.5513077e+03, QSC205 = -5.8139518e-03 } do
+    for name, optimum in pairs { QADLITTL = 4.8031886e+05, DUALC2 = 3.5513077e+03,
+        QSC205 = -5.8139518e-03 } do
         local r = solve(problem.qp(data.mps(t.data_file("qps/" .. name .. ".QPS.gz"))), { method = "auto" })
         t.equal(r.status, "converged", name)
         t.near(r.objective, optimum, 1e-6 * (1 + math.abs(optimum)), name)

@@ -9,13 +9,19 @@ local function entries(k, n) return vector.new(n, function(i) return wave(k, i) 
 local function table_of(k, m, n) return entries(k, m * n):reshape(m, n) end
 
 local A, b = table_of(1, 40, 8), entries(2, 40) + table_of(1, 40, 8) * entries(3, 8)
-local signal = vector.new(60, function(i) return math.abs(i - 25) / 10 + (i > 45 and 2 or 0) end) + 0.3 * entries(4, 60)
-local image = matrix.new(8, 8, function(i, j) return i > 3 and j > 2 and 1 or 0 end):flatten() + 0.2 * entries(5, 64)
+local signal = vector.new(60, function(i)
+    return math.abs(i - 25) / 10 + (i > 45 and 2 or 0)
+end) + 0.3 * entries(4, 60)
+local image = matrix.new(8, 8, function(i, j)
+    return i > 3 and j > 2 and 1 or 0
+end):flatten() + 0.2 * entries(5, 64)
 local labels = 2 * (A * entries(3, 8) + entries(6, 40)):gt(0) - 1
 local UNITS = vector.new(8, function(j) return 10.0 ^ (j - 4) end)
 
 local function only(n, h) return problem.new { x0 = vector.zeros(n), h = h } end
-local function nearest(v, h) return problem.quadratic(sparse.eye(#v), -v, { constant = v:dot(v) / 2, h = h }) end
+local function nearest(v, h)
+    return problem.quadratic(sparse.eye(#v), -v, { constant = v:dot(v) / 2, h = h })
+end
 local function misfit(g, M, y) return g:scale(-1):shift(y):of(M) end
 local function ones(n) return matrix.ones(1, n) end
 
@@ -36,19 +42,26 @@ end
 ---Each has a name, a function that makes it, and the least objective that cvxpy finds with Clarabel.
 split.convex = {
     { "least absolute deviations", function() return only(8, misfit(prox.l1(), A, b)) end, 20.07102328 },
-    { "the same in raw units", function() return only(8, misfit(prox.l1(), A:mul(UNITS), 1e4 * b)) end, 200710.2328 },
+    { "the same in raw units", function()
+        return only(8, misfit(prox.l1(), A:mul(UNITS), 1e4 * b))
+    end, 200710.2328 },
     { "quantile regression with a penalty", function()
         return only(8, misfit(prox.quantile(0.8), A, b) + prox.l1(0.5))
     end, 12.76398374 },
     { "a Chebyshev fit", function() return only(8, misfit(prox.linf(), A, b)) end, 0.9294052823 },
-    { "the square-root lasso", function() return only(8, misfit(prox.l2(), A, b) + prox.l1(0.3)) end, 5.16847838 },
-    { "basis pursuit", function() return only(40, prox.l1() + prox.linear(A:t(), entries(9, 8), entries(9, 8))) end, 1.71885736 },
+    { "the square-root lasso", function()
+        return only(8, misfit(prox.l2(), A, b) + prox.l1(0.3))
+    end, 5.16847838 },
+    { "basis pursuit", function()
+        return only(40, prox.l1() + prox.linear(A:t(), entries(9, 8), entries(9, 8)))
+    end, 1.71885736 },
     { "a support vector machine", function()
         return nearest(vector.zeros(8), prox.hinge():of(A:mul(labels:reshape(40, 1))))
     end, 20.130613 },
     { "its dual", function()
         local signed = A:mul(labels:reshape(40, 1))
-        return problem.qp { Q = signed * signed:t(), c = -vector.ones(40), A = labels:reshape(1, 40), lower = 0,
+        return problem.qp { Q = signed * signed:t(), c = -vector.ones(40), A = labels:reshape(1, 40),
+            lower = 0,
             upper = 0, x_lower = 0, x_upper = 1 }
     end, -19.98708694 },
     { "a portfolio with sector limits", function() return portfolio(1) end, -1.303784346 },
@@ -61,10 +74,15 @@ split.convex = {
         return problem.qp { c = entries(10, 8):mul(UNITS), A = A:mul(UNITS):mul(rows:reshape(40, 1)),
             upper = (entries(11, 40):abs() + 0.1):mul(rows) }
     end, -1.367334669 },
-    { "trend filtering", function() return nearest(signal, prox.l1(3):of(operator.difference(60, 2))) end, 4.513798194 },
-    { "isotonic regression", function() return nearest(signal, prox.nonneg():of(operator.difference(60))) end, 10.81646778 },
+    { "trend filtering", function()
+        return nearest(signal, prox.l1(3):of(operator.difference(60, 2)))
+    end, 4.513798194 },
+    { "isotonic regression", function()
+        return nearest(signal, prox.nonneg():of(operator.difference(60)))
+    end, 10.81646778 },
     { "a fused lasso in a ball", function()
-        return problem.least_squares(A, b, { h = prox.tv(0.05) + prox.l1(vector.range(8) / 100) + prox.l2_ball(1) })
+        return problem.least_squares(A, b,
+            { h = prox.tv(0.05) + prox.l1(vector.range(8) / 100) + prox.l2_ball(1) })
     end, 0.5226983512 },
     { "an affine set and signs", function()
         local C = table_of(12, 3, 8)
@@ -79,10 +97,12 @@ split.convex = {
         return problem.least_squares(blur(), blur() * image, { h = prox.tv2(1e-4, 8, 8) + prox.box(0, 1) })
     end, 0.002397078699 },
     { "Poisson deblurring", function()
-        return only(64, prox.kl(10 * image:abs()):of(blur()) + prox.l1(0.1):of(operator.difference(64)) + prox.nonneg())
+        return only(64, prox.kl(10 * image:abs()):of(blur()) + prox.l1(0.1):of(operator.difference(64))
+            + prox.nonneg())
     end, 37.16428151 },
     { "robust PCA", function()
-        local M = entries(14, 6):reshape(6, 1) * entries(15, 5):reshape(1, 5) + 3 * table_of(16, 6, 5):gt(0.95)
+        local M = entries(14, 6):reshape(6, 1) * entries(15, 5):reshape(1, 5)
+            + 3 * table_of(16, 6, 5):gt(0.95)
         return only(30, prox.nuclear(1, 6, 5) + prox.l1(0.4):shift(M:flatten()))
     end, 6.098004737 },
     { "the nearest correlation matrix", function()
@@ -91,10 +111,13 @@ split.convex = {
         return nearest((M + M:t()):flatten(), prox.eigenvalue_box(0, INF, 5) + prox.linear(diagonal, 1, 1))
     end, 5.132620665 },
     { "overlapping groups", function()
-        local first, second = prox.group_l1(0.1, { { 1, 2, 3, 4, 5 } }), prox.group_l1(0.1, { { 4, 5, 6, 7, 8 } })
+        local first, second = prox.group_l1(0.1, { { 1, 2, 3, 4, 5 } }),
+            prox.group_l1(0.1, { { 4, 5, 6, 7, 8 } })
         return problem.least_squares(A, b, { h = first + second })
     end, 0.398575339 },
-    { "a bound on the misfit", function() return only(8, prox.l1() + misfit(prox.l2_ball(5.5), A, b)) end, 1.371114345 },
+    { "a bound on the misfit", function()
+        return only(8, prox.l1() + misfit(prox.l2_ball(5.5), A, b))
+    end, 1.371114345 },
 }
 
 local function hock(x0, f, h) return problem.new { x0 = x0, f = f, h = h, convex = false } end

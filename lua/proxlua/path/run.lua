@@ -153,7 +153,7 @@ return function(who, fit, args)
     local x0 = options.value(who, { name = "p.x0", type = "vector", required = true }, args.p.x0)
     local p = class.new(who, handle, { x0 = x0, h = family(args.weights and args.weights:max() or 1) })
     if #class.model(p, who) > 0 and not args.weights then
-        options.fail(who, "a term without an exact prox has no largest weight that can be found: give weights")
+        options.fail(who, "a term without an exact prox has no known largest weight: give weights")
     end
     settings.resolve(who, p, { method = args.method, max_iter = args.max_iter })
     fit.penalised = facts.n - facts.unpenalised

@@ -47,7 +47,9 @@ function class.model(p, who, x0)
     local exact = h and term.exact(h, penalised)
     if exact or not h then return { f = f, h = exact } end
     x0 = options.value(who, { name = "x0", type = "vector", required = true }, x0 or p.x0)
-    if #x0 ~= facts.n then options.fail(who, "x0 has %d entries but the problem has %d variables", #x0, facts.n) end
+    if #x0 ~= facts.n then
+        options.fail(who, "x0 has %d entries but the problem has %d variables", #x0, facts.n)
+    end
     local own, model = split.apart(who, h, x0:slice(1, penalised))
     model.f, model.h = f, own
     return model

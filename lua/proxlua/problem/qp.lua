@@ -28,7 +28,8 @@ r.dual then has a multiplier for each row of A, and x meets its own bounds exact
         bound("x_lower", "[-inf, inf)", "on x"), bound("x_upper", "(-inf, inf]", "on x"),
         { name = "h", type = "prox term", help = "a further term" },
         { name = "x0", type = "vector", help = "the start" },
-        unused("name", "string"), unused("rows", "table"), unused("columns", "table"), unused("maximise", "boolean"),
+        unused("name", "string"), unused("rows", "table"), unused("columns", "table"),
+            unused("maximise", "boolean"),
     },
     returns = "p",
     example = [[
@@ -43,7 +44,9 @@ local function count_variables(args)
         local value = args[name]
         if value and type(value) ~= "number" then
             local own = (name == "Q" or name == "A") and select(2, value:shape()) or #value
-            if n and own ~= n then qp:fail("%s is for %d variables but %s is for %d", source, n, name, own) end
+            if n and own ~= n then
+                qp:fail("%s is for %d variables but %s is for %d", source, n, name, own)
+            end
             n, source = own, name
         end
     end
@@ -59,7 +62,9 @@ local function constraints(args)
     elseif not args.A and (args.lower or args.upper) then
         qp:fail "lower and upper bound Ax, and there is no A (x_lower and x_upper bound x)"
     end
-    if args.x_lower or args.x_upper then add(prox.box(args.x_lower or -math.huge, args.x_upper or math.huge)) end
+    if args.x_lower or args.x_upper then
+        add(prox.box(args.x_lower or -math.huge, args.x_upper or math.huge))
+    end
     return h
 end
 

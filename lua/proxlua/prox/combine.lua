@@ -51,7 +51,9 @@ local function transformed(who, name, h, weight, scale, shift)
         end,
         split = function(x)
             local pieces = term.pieces(h, scale * x - (shift or 0))
-            for k, piece in ipairs(pieces) do pieces[k] = transformed_piece(who, piece, x, weight, scale, shift) end
+            for k, piece in ipairs(pieces) do
+                pieces[k] = transformed_piece(who, piece, x, weight, scale, shift)
+            end
             return pieces
         end,
     }, type(shift) == "userdata" and #shift or nil)
@@ -155,7 +157,8 @@ local function split_slices(parts, x)
         local taken
         for _, piece in ipairs(term.pieces(part.h, x:slice(part.first, part.last))) do
             if piece.map or taken then
-                pieces[#pieces + 1] = split.behind(piece, operator.select(#x, vector.range(part.first, part.last)))
+                pieces[#pieces + 1] = split.behind(piece,
+                    operator.select(#x, vector.range(part.first, part.last)))
             else
                 built[#built + 1], built[#built + 2], taken = part.first, piece.g, true
             end

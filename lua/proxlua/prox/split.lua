@@ -47,9 +47,11 @@ end
 
 local function checked_image(who, map, x)
     if type(map) ~= "function" and select(2, map:shape()) ~= #x then
-        options.fail(who, "the matrix or operator has %d columns but x has %d entries", select(2, map:shape()), #x)
+        options.fail(who, "the matrix or operator has %d columns but x has %d entries",
+            select(2, map:shape()), #x)
     end
-    local u = options.value(who, { name = "the result of c", type = "vector", required = true }, term.image(map, x))
+    local u = options.value(who, { name = "the result of c", type = "vector", required = true },
+        term.image(map, x))
     return #u > 0 and u or options.fail(who, "the inner map must give an entry at least")
 end
 
@@ -78,7 +80,7 @@ end
 local linear = api.declare {
     name = "prox.linear",
     summary = "The constraints lo ≤ Ax ≤ hi.",
-    details = "Equal bounds make an equation, and ±math.huge leaves a side open. It is prox.box(lo, hi):of(A).\n"
+    details = "Equal bounds make an equation, and ±math.huge leaves a side open.\n"
         .. "r.dual has a multiplier for each row: positive where hi binds, and negative where lo does.",
     arguments = {
         { name = "A", type = "operator", required = true, help = "one constraint a row" },
@@ -115,8 +117,8 @@ end
 local tv2 = api.declare {
     name = "prox.tv2",
     summary = "The isotropic total variation of an m × n image, which lies in x row by row.",
-    details = "w times the sum over the pixels of the length of the gradient, by forward differences that are 0\n"
-        .. "past the last row and column. It is prox.l21(w, 2):of(operator.gradient(m, n)).",
+    details = "w times the sum over the pixels of the length of the gradient, by forward differences\n"
+        .. "that are 0 past the last row and column.\nIt is prox.l21(w, 2):of(operator.gradient(m, n)).",
     arguments = {
         { name = "w", type = "number", range = "[0, inf)", required = true, help = "the weight" },
         { name = "m", type = "integer", range = "[1, 2147483647]", required = true, help = "the rows" },
@@ -135,7 +137,8 @@ print(solve(p).x)]],
 function split.tv2(w, m, n, ...)
     local args = tv2:check(w, m, n, ...)
     local name = ("prox.tv2(%s, %d, %d)"):format(term.show(args.w), args.m, args.n)
-    return composed(tv2.name, name, require("proxlua.prox").prox.l21(args.w, 2), operator.gradient(args.m, args.n))
+    return composed(tv2.name, name, require("proxlua.prox").prox.l21(args.w, 2),
+        operator.gradient(args.m, args.n))
 end
 
 -- The solver applies a nonlinear map and then its adjoint, which is that of the Jacobian at that x.
@@ -159,7 +162,8 @@ end
 local function take_h(pieces)
     local chosen
     for k, piece in ipairs(pieces) do
-        if not piece.map and (not chosen or core.is_separable(piece.g) and not core.is_separable(pieces[chosen].g)) then
+        if not piece.map and (not chosen or core.is_separable(piece.g)
+            and not core.is_separable(pieces[chosen].g)) then
             chosen = k
         end
     end
@@ -194,7 +198,8 @@ function split.apart(who, h, x)
     local exact = take_h(pieces)
     for k, piece in ipairs(pieces) do
         if type(piece.map) == "function" then
-            pieces[k] = { g = piece.g, map = linearised(piece.map, #piece.map(x:copy()), #x), nonlinear = true }
+            pieces[k] = { g = piece.g, map = linearised(piece.map, #piece.map(x:copy()), #x),
+                nonlinear = true }
         end
     end
     return exact, pieces

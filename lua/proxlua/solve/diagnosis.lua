@@ -126,7 +126,9 @@ local function kink(case)
 end
 
 local function wrong_gradient(case)
-    if not (case.may_probe and case.evidence.opaque and (case.failed or case.evidence.discord)) then return end
+    if not (case.may_probe and case.evidence.opaque and (case.failed or case.evidence.discord)) then
+        return
+    end
     local report = case.p:check_gradient(case.p.h and case.r.x or nil)
     if not report.ok then
         return ("the gradient does not match f, or f is noisy: entry %d is %.6g where differences give %.6g "
@@ -205,8 +207,8 @@ local function split_failure(case)
     local r = case.r
     local faster = case.args.method == "auto" and "" or ', or try method = "auto"'
     if r.status == "infeasible" then
-        return ("no point meets all the constraints: the nearest found is %.3g away, and the large entries of "
-            .. "r.dual mark those that conflict"):format(r.violation)
+        return ("no point meets all the constraints: the nearest found is %.3g away, and the large "
+            .. "entries of r.dual mark those that conflict"):format(r.violation)
     elseif r.status == "unbounded" then
         return "the objective has no lower bound within the constraints: check its sign, and look for a "
             .. "missing bound"

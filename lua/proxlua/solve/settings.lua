@@ -135,7 +135,9 @@ end
 
 -- Returns the method, and for alm, the inner one.
 local function fastest_split(who, p, traits)
-    if traits.convex and traits.explicit and core.newton_pays(class.model(p, who)) then return "alm_newton" end
+    if traits.convex and traits.explicit and core.newton_pays(class.model(p, who)) then
+        return "alm_newton"
+    end
     return "alm", "prox_lbfgs"
 end
 

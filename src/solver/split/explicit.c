@@ -11,7 +11,7 @@ enum {
 static px_sparse stacked(px_env *env, const px_model *model)
 {
     size_t penalised = model->f->n - model->f->unpenalised, count = model->term_count;
-    px_operator **maps = px_alloc(env, count + 1, sizeof *maps);
+    px_operator **maps = px_alloc(env, count + 1, sizeof(px_operator *));
     px_operator *identity = px_operator_difference(env, penalised, 0);
     for (size_t k = 0; k < count; k++)
         maps[k] = model->terms[k].map ? model->terms[k].map : identity;
