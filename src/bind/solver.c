@@ -7,7 +7,7 @@
 #include "bind/modules.h"
 #include "ranks/ranks.h"
 #include "solver/driver.h"
-#include "solver/split/explicit.h"
+#include "solver/split/choice.h"
 
 static const char RUN[] = "proxlua.run";
 
@@ -353,13 +353,13 @@ static int traits(lua_State *L)
     return 1;
 }
 
-/* newton_pays(model), for one that alm_newton accepts */
-static int newton_pays(lua_State *L)
+/* fastest_split(model): the name of a method */
+static int fastest_split(lua_State *L)
 {
     px_lua_env e;
     px_env *env = px_lua_env_new(&e, L, "solve");
     px_model model = check_model(&e, 1);
-    lua_pushboolean(L, px_newton_pays(env, &model));
+    lua_pushstring(L, px_fastest_split(env, &model));
     return 1;
 }
 
@@ -395,12 +395,24 @@ static void push_method(lua_State *L, const px_method *method)
 int px_open_solver(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"advance", advance},   {"is_shared", is_shared},     {"stop", stop},
-        {"pause", pause_run},   {"length", length},           {"evaluation_time", evaluation_time},
-        {"trace", whole_trace}, {"series", series},           {"path", path},
-        {"latest", latest},     {"answer", answer},           {"state", state},
-        {"restore", restore},   {"traits", traits},           {"sketch", sketch},
-        {"evidence", evidence}, {"newton_pays", newton_pays}, {0},
+        {"advance", advance},
+        {"is_shared", is_shared},
+        {"stop", stop},
+        {"pause", pause_run},
+        {"length", length},
+        {"evaluation_time", evaluation_time},
+        {"trace", whole_trace},
+        {"series", series},
+        {"path", path},
+        {"latest", latest},
+        {"answer", answer},
+        {"state", state},
+        {"restore", restore},
+        {"traits", traits},
+        {"sketch", sketch},
+        {"evidence", evidence},
+        {"fastest_split", fastest_split},
+        {0},
     };
     luaL_newlib(L, functions);
     lua_newtable(L);

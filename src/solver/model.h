@@ -26,6 +26,8 @@ typedef struct {
 /* As far as is known. */
 bool px_model_is_convex(const px_model *model);
 bool px_model_is_linear(const px_model *model);
+/* Its maps have their entries, and its terms the derivative of their prox. */
+bool px_model_is_explicit(const px_model *model);
 
 /* A condition on the model. A method names those that it needs, and refuses other models. */
 typedef struct {

@@ -42,7 +42,7 @@ static bool is_one_sum(const px_model *model)
     return model->term_count == 1 && !model->terms->map;
 }
 
-static bool is_explicit(const px_model *model)
+bool px_model_is_explicit(const px_model *model)
 {
     for (const px_split_term *t = model->terms; t < model->terms + model->term_count; t++)
         if (!t->g->derivative || (t->map && !t->map->entries))
@@ -65,6 +65,6 @@ const px_need px_needs[] = {
     {"split", "a term without an exact prox, such as g:of(L)", is_split},
     {"one_sum", "a sum of two terms that has no exact prox", is_one_sum},
     {"linear", "terms whose inner maps are linear", px_model_is_linear},
-    {"explicit", "sparse matrices, and terms that act entry by entry", is_explicit},
+    {"explicit", "sparse matrices, and terms that act entry by entry", px_model_is_explicit},
     {0},
 };

@@ -133,21 +133,13 @@ local function fastest(who, traits, checkpoint)
     return traits.l1_model and method_in(who, checkpoint) ~= "prox_lbfgs" and "working_set" or "prox_lbfgs"
 end
 
--- Returns the method, and for alm, the inner one.
-local function fastest_split(who, p, traits)
-    if traits.convex and traits.explicit and core.newton_pays(class.model(p, who)) then
-        return "alm_newton"
-    end
-    return "alm", "prox_lbfgs"
-end
-
 -- On a problem with split terms, a method for f + h runs inside the augmented Lagrangian.
 local function choose_method(who, p, traits, given)
     local wanted, inner = options.value(who, method_option, methods.name_of[given.method] or given.method)
     if not traits.convex_prox and (wanted == "auto" or not given.method) then
         wanted = "fista"
     elseif wanted == "auto" and traits.split then
-        wanted, inner = fastest_split(who, p, traits)
+        wanted, inner = core.fastest_split(class.model(p, who)), "prox_lbfgs"
     elseif wanted == "auto" then
         wanted = fastest(who, traits, given.checkpoint)
     end

@@ -31,6 +31,8 @@ static const double INSIDE_MARGIN = 10, INSIDE_WEIGHT = 1e-7, INSIDE_RATIO = 1e1
 static const double LEAST_GAP = 1e-22, INSIDE_PATIENCE = 15;
 /* From within NEAR times the bounds on the residuals, the penalties can start that much higher. */
 static const double NEAR = 1e4;
+/* Beyond this they have failed, as they do without a solution, and the start stays as it was. */
+static const double USELESS = 1e7;
 
 /* The first phase, where the terms allow it. A checkpoint has the five numbers, in this order. */
 typedef struct {
@@ -251,12 +253,8 @@ typedef struct {
 static sizes find_sizes(px_run *run, px_newton *n)
 {
     sizes of = {.least_curvature = INFINITY};
-    const px_sparse *h = &n->matrices.hessian;
     for (size_t j = 0; j < run->n; j++) {
-        size_t e = px_sparse_seek(h, j, j);
-        double own =
-            e < h->start[j + 1] && (size_t)h->index[e] == j ? h->value[e] : n->f_diagonal[j];
-        double scale = n->col_scale[j];
+        double own = px_newton_f_curvature(n, j), scale = n->col_scale[j];
         of.curvature += own * scale * scale / (double)run->n;
         of.least_curvature = fmin(of.least_curvature, own * scale * scale);
         of.slope = hypot(of.slope, n->at.g[j] * scale);
@@ -296,7 +294,7 @@ static void begin_inside(px_run *run, alm_newton *s, sizes of)
     in->pairs.most_penalty = INSIDE_RATIO * (n->weight + of.least_curvature);
     in->steps = 1;
     in->first_gap = px_interior_gap(&in->pairs, n);
-    in->best_merit = INFINITY;
+    in->best_merit = USELESS;
     in->best_x = px_state_vector(run, "interior.x", run->n);
     in->best_y = px_state_vector(run, "interior.y", n->terms.rows);
     px_copy(run, in->best_x, n->at.x);

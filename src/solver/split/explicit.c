@@ -2,10 +2,8 @@
 
 #include <string.h>
 
-#include "solver/split/newton_system.h"
-
 enum {
-    RUIZ_PASSES = 10
+    RUIZ_PASSES = 14
 };
 
 static px_sparse stacked(px_env *env, const px_model *model)
@@ -64,8 +62,33 @@ static void divide_by_roots(double *factors, double *peaks, size_t count)
     memset(peaks, 0, count * sizeof *peaks);
 }
 
-void px_equilibrate(px_env *env, const px_sparse *a, const px_terms *terms, double *rows,
-                    double *cols)
+static bool is_bound(const px_sparse *a, size_t i)
+{
+    return a->start[i + 1] - a->start[i] == 1;
+}
+
+/* A variable that shares no row with another gets the scale at which f curves as it does elsewhere.
+ */
+static void scale_by_curvature(const px_sparse *a, const double *curvature, double *tied,
+                               double *cols)
+{
+    for (size_t i = 0; i < a->rows; i++)
+        for (size_t e = a->start[i]; !is_bound(a, i) && e < a->start[i + 1]; e++)
+            tied[a->index[e]] += fabs(a->value[e]);
+    double logs = 0, count = 0;
+    for (size_t j = 0; j < a->cols; j++) {
+        bool counts = tied[j] > 0 && isnormal(curvature[j]);
+        logs += counts ? log(fabs(curvature[j])) + 2 * log(cols[j]) : 0;
+        count += counts;
+    }
+    for (size_t j = 0; j < a->cols; j++)
+        if (tied[j] == 0 && isnormal(curvature[j]))
+            cols[j] = exp(count > 0 ? logs / count / 2 : 0) / sqrt(fabs(curvature[j]));
+    memset(tied, 0, a->cols * sizeof *tied);
+}
+
+void px_equilibrate(px_env *env, const px_sparse *a, const px_terms *terms, const double *curvature,
+                    double *rows, double *cols)
 {
     double *row_peaks = px_doubles(env, a->rows), *col_peaks = px_doubles(env, a->cols);
     for (size_t i = 0; i < a->rows; i++)
@@ -75,32 +98,20 @@ void px_equilibrate(px_env *env, const px_sparse *a, const px_terms *terms, doub
     for (int pass = 0; pass < RUIZ_PASSES; pass++) {
         for (size_t i = 0; i < a->rows; i++) {
             /* A bound on one variable suits any scale of it, and so must not hold that back. */
-            bool is_bound = a->start[i + 1] - a->start[i] == 1;
+            bool ties = !is_bound(a, i);
             for (size_t e = a->start[i]; e < a->start[i + 1]; e++) {
                 size_t j = (size_t)a->index[e];
                 double entry = fabs(rows[i] * a->value[e] * cols[j]);
                 row_peaks[i] = entry > row_peaks[i] ? entry : row_peaks[i];
-                col_peaks[j] = entry > col_peaks[j] && !is_bound ? entry : col_peaks[j];
+                col_peaks[j] = entry > col_peaks[j] && ties ? entry : col_peaks[j];
             }
         }
         share_largest(terms, row_peaks);
         divide_by_roots(rows, row_peaks, a->rows);
         divide_by_roots(cols, col_peaks, a->cols);
+        if (pass == RUIZ_PASSES / 2) /* the later passes bring the bounds' rows into line */
+            scale_by_curvature(a, curvature, col_peaks, cols);
     }
     px_release(env, row_peaks);
     px_release(env, col_peaks);
-}
-
-bool px_newton_pays(px_env *env, const px_model *model)
-{
-    /* A factorisation may cost this much outright, and beyond that so many passes over the data. */
-    static const double CHEAP = 3e8, PASSES = 200;
-    /* A script's f may be nonconvex, or undefined outside dom h, where Newton steps go. */
-    static const size_t FEW = 200;
-    if (model->f->opaque && (model->h || model->f->n < FEW))
-        return false;
-    px_explicit m = px_explicit_new(env, model);
-    double entries = (double)(px_sparse_count(&m.a) + px_sparse_count(&m.hessian));
-    return px_newton_system_cost(px_newton_system_new(env, &m.hessian, &m.a)) <=
-           CHEAP + PASSES * entries;
 }

@@ -14,16 +14,14 @@ typedef struct {
 px_explicit px_explicit_new(px_env *env, const px_model *model);
 /*
  * Ruiz's equilibration: factors for the rows and the columns of A that bring the largest entry of
- * each near 1. The rows of a term that is not separable share one.
+ * each near 1. The rows of a term that is not separable share one. `curvature` is the diagonal of
+ * f's Hessian.
  */
-void px_equilibrate(px_env *env, const px_sparse *a, const px_terms *terms, double *rows,
-                    double *cols);
+void px_equilibrate(px_env *env, const px_sparse *a, const px_terms *terms, const double *curvature,
+                    double *rows, double *cols);
 
 /* out = A x, and out += A'y. */
 void px_explicit_apply(const px_sparse *a, const double *x, double *out);
 void px_explicit_add_adjoint(const px_sparse *a, const double *y, double *out);
-
-/* Whether Newton steps are likely to be the fastest way, by the cost of one factorisation. */
-bool px_newton_pays(px_env *env, const px_model *model);
 
 #endif

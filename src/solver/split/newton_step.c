@@ -26,6 +26,13 @@ static void guess_f_diagonal(px_run *run, double *diagonal)
     px_moments_release(run->env, &m);
 }
 
+double px_newton_f_curvature(const px_newton *s, size_t j)
+{
+    const px_sparse *h = &s->matrices.hessian;
+    size_t e = px_sparse_seek(h, j, j);
+    return e < h->start[j + 1] && (size_t)h->index[e] == j ? h->value[e] : s->f_diagonal[j];
+}
+
 void px_newton_init(px_run *run, px_newton *s)
 {
     px_env *env = run->env;
@@ -46,9 +53,11 @@ void px_newton_init(px_run *run, px_newton *s)
     px_keep_point(run, "at", &s->at);
     px_keep_number(run, "weight", &s->weight);
     px_copy(run, s->anchor, s->at.x);
-    px_equilibrate(env, &s->matrices.a, &s->terms, s->row_scale, s->col_scale);
     if (!s->matrices.is_quadratic)
         guess_f_diagonal(run, s->f_diagonal);
+    for (size_t j = 0; j < run->n; j++)
+        s->p[j] = px_newton_f_curvature(s, j);
+    px_equilibrate(env, &s->matrices.a, &s->terms, s->p, s->row_scale, s->col_scale);
 }
 
 void px_newton_measure(px_run *run, px_newton *s)

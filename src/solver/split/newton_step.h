@@ -37,6 +37,8 @@ typedef struct {
 
 /* Takes over run->start as its point. The caller sets the penalties and the weight. */
 void px_newton_init(px_run *run, px_newton *s);
+/* Entry j of the diagonal of f's Hessian, or a guess at it. */
+double px_newton_f_curvature(const px_newton *s, size_t j);
 /* Sets u, z, y_next, g and the gradient of phi, at a point where f has been evaluated. */
 void px_newton_measure(px_run *run, px_newton *s);
 /* Solves for s->direction, given s->gradient and the rows' curvatures s->d. `along` is A times it.

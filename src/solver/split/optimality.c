@@ -46,10 +46,10 @@ px_terms *px_split_terms(const px_run *run)
     return &((optimality *)run->driver->criterion_state)->terms;
 }
 
-static double with_peak(double size, double *peak)
+/* Only the best iterates set a peak, or else one wild step would loosen the bounds for good. */
+static void raise_peak(double *peak, double size)
 {
     *peak = isfinite(size) ? fmax(*peak, size) : *peak;
-    return fmax(size, OF_PEAK * *peak);
 }
 
 /* 0 passes a bound of 0, and NaN passes none. */
@@ -61,6 +61,7 @@ static double over(double residual, double bound)
 typedef struct {
     px_split_verdict verdict;
     double absolute, relative;
+    double primal_size, dual_size, objective_size;
 } grades;
 
 static grades grade(px_driver *d, const px_split_iterate *at, px_primal_sums sums, double value)
@@ -69,9 +70,10 @@ static grades grade(px_driver *d, const px_split_iterate *at, px_primal_sums sum
     double tol = d->settings.tol, miss = sums.feasibility;
     double length = sqrt(fmax(1, (double)(d->run.n + c->terms.rows) / LONG));
     double cancelling = c->terms.norm * d->run.x_norm, slope = fmax(at->slope, at->pull);
-    double primal_size = with_peak(sums.size, &c->best.primal_peak);
-    double dual_size = with_peak(slope, &c->best.dual_peak);
-    double objective_size = with_peak(fabs(at->objective) + fabs(value), &c->best.objective_peak);
+    double primal_size = fmax(sums.size, OF_PEAK * c->best.primal_peak);
+    double dual_size = fmax(slope, OF_PEAK * c->best.dual_peak);
+    double objective_size =
+        fmax(fabs(at->objective) + fabs(value), OF_PEAK * c->best.objective_peak);
     double near_primal = fmax(RELATIVE * length * primal_size, ROUNDING * cancelling);
     double near_dual = RELATIVE * length * dual_size;
     double gap = over(fabs(value - at->g - sums.pairing), RELATIVE * length * objective_size);
@@ -85,7 +87,11 @@ static grades grade(px_driver *d, const px_split_iterate *at, px_primal_sums sum
     if (tol < 0 && dual <= NEARLY && at->stationarity > dual_bound)
         dual_bound = fmax(dual_bound, ROUNDING * c->terms.norm * px_norm_of(at->y, c->terms.rows));
     double primal_over = over(miss, primal_bound), dual_over = over(at->stationarity, dual_bound);
-    grades g = {.absolute = fmax(primal_over, dual_over), .relative = fmax(primal, dual)};
+    grades g = {.absolute = fmax(primal_over, dual_over),
+                .relative = fmax(primal, dual),
+                primal_size,
+                dual_size,
+                objective_size};
     g.verdict = (px_split_verdict){primal_over, dual_over, over(miss, near_primal) / dual,
                                    g.relative, dual_bound};
     if (tol == 0) { /* nothing passes, but iterates must still be told apart */
@@ -126,6 +132,9 @@ static void note_best(px_driver *d, const px_split_iterate *at, const grades *g,
     *c->violation = violation;
     d->best.objective = row[PX_OBJECTIVE];
     d->best.residual = row[PX_RESIDUAL];
+    raise_peak(&c->best.primal_peak, g->primal_size);
+    raise_peak(&c->best.dual_peak, g->dual_size);
+    raise_peak(&c->best.objective_peak, g->objective_size);
     c->best.merit = merit;
     c->best.absolute = g->absolute;
     c->best.relative = g->relative;
