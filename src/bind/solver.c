@@ -297,7 +297,7 @@ static int evidence(lua_State *L)
     px_lua_set_boolean(L, "watched", c->watched != 0);
     px_lua_set_boolean(L, "scaled", px_driver_is_scaled(d));
     px_lua_set_boolean(L, "opaque", d->run.model.f->opaque);
-    px_lua_set_number(L, "error", px_tolerance_error(c, d->best.inner.residual));
+    px_lua_set_number(L, "error", d->criterion->error(d));
     px_lua_set_number(L, "start", d->trace.length ? d->trace.rows[PX_OBJECTIVE] : NAN);
     px_lua_set_boolean(L, "discord", d->run.discord);
     px_lua_set_boolean(L, "idle", d->best.idle);

@@ -48,6 +48,8 @@ struct px_criterion {
     bool (*will_do)(const px_driver *d);
     /* Takes up a restored state, and tells whether that has converged under today's settings. */
     bool (*resume)(px_driver *d);
+    /* An estimate of the best iterate's relative error, which no unit affects. */
+    double (*error)(const px_driver *d);
 };
 
 struct px_driver {

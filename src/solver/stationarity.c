@@ -58,4 +58,9 @@ static bool resume(px_driver *d)
                                          : d->best.certificate <= px_tolerance_bound(test);
 }
 
-const px_criterion px_stationarity = {NULL, true, init, after_step, will_do, resume};
+static double error(const px_driver *d)
+{
+    return px_tolerance_error(&d->tolerance, d->best.inner.residual);
+}
+
+const px_criterion px_stationarity = {NULL, true, init, after_step, will_do, resume, error};

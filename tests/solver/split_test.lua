@@ -170,6 +170,14 @@ t.test("a nonlinear constraint has its multiplier, and a changed one is noticed"
     t.fails("belongs to another problem", solve, disc(2), { checkpoint = file })
 end)
 
+t.test("a tol that is loose for the units is named, and a limit keeps the lowest feasible point", function()
+    local p = 1e-6 * nearest(prox.l1(0.5):of(operator.difference(3)))
+    t.contains(solve(p, { tol = 1e-2 }).message, "so loose")
+    local r = solver.pdhg(p, { max_iter = 7 })
+    t.equal(r.objective, r.trace.objective:slice(2, 8):min())
+    t.contains(r.message, "the limit came first")
+end)
+
 t.test("misfits are named", function()
     t.fails("has 2 columns but x has 3 entries", nearest, prox.l1():of { { 1, 2 } })
     t.fails("A has 1 rows but lo has 2 entries", prox.linear, { { 1, 2 } }, { 0, 0 })

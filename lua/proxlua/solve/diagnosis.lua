@@ -7,6 +7,9 @@ local class = require "proxlua.problem.class"
 local LIMITS = { max_iter = true, max_evals = true, max_time = true }
 local CHOSEN_BY_AUTO = { prox_lbfgs = true, working_set = true, hals = true }
 
+local LOOSE_TOL = "tol is met, but in these units it is so loose that x may be far from a solution: "
+    .. "leave it out"
+
 local DOUBTFUL_ERROR = 1e-4 -- in x, as the stopping test estimates it
 local MOST_PROBED = 64 -- variables, when each costs an evaluation
 
@@ -200,7 +203,7 @@ end
 local function loose_tol(case)
     if case.args.tol and case.r.status == "converged" and case.evidence.fall > 0.1
         and case.evidence.error > 0.1 and case.evidence.error < math.huge then
-        return "tol is met, but in these units it is so loose that x may be far from a solution: leave it out"
+        return LOOSE_TOL
     end
 end
 
@@ -216,6 +219,10 @@ local function split_failure(case)
     elseif r.status == "stuck" and r.violation > 1e-6 then
         return ("the constraints are still missed by %.3g, so they may conflict: try another x0%s")
             :format(r.violation, faster)
+    elseif r.status == "converged" and case.args.tol and case.evidence.error > 1e-2 then
+        return LOOSE_TOL
+    elseif case.limited then
+        return "the limit came first: raise " .. r.status .. faster
     elseif r.status == "stuck" or LIMITS[r.status] then
         return ("progress is slow, so the problem may be ill-conditioned: give a tol that will do%s%s")
             :format(LIMITS[r.status] and ", raise " .. r.status or "", faster)

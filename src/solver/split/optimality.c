@@ -80,7 +80,7 @@ static grades grade(px_driver *d, const px_split_iterate *at, px_primal_sums sum
     double primal = fmax(over(miss, near_primal), objective_size > 0 ? gap : 0);
     double dual = dual_size > 0 ? over(at->stationarity, near_dual) : 0;
 
-    double primal_bound = tol >= 0 ? tol : fmax(ABSOLUTE * length, ROUNDING * cancelling);
+    double primal_bound = tol >= 0 ? tol : fmax(ABSOLUTE * length, ROUNDING / 100 * cancelling);
     double dual_bound = tol >= 0 ? tol : fmax(ABSOLUTE * length, 100 * ROUNDING * slope);
     /* Large multipliers may cancel in c'(x)' y. Their norm costs a pass, so it waits until it
      * matters. */
@@ -125,7 +125,11 @@ static void note_best(px_driver *d, const px_split_iterate *at, const grades *g,
         c->best.record_entry = entry;
     }
     bool passes = merit <= 1 && !at->uncertain;
-    if (!(merit < c->best.merit || passes || entry == 1))
+    /* Between feasible points the objective decides, as long as it can tell them apart. */
+    double gain = d->best.objective - row[PX_OBJECTIVE];
+    bool by_objective = violation == 0 && *c->violation == 0 && isfinite(c->best.merit) &&
+                        fabs(gain) > RELATIVE * g->objective_size;
+    if (!(passes || entry == 1 || (by_objective ? gain > 0 : merit < c->best.merit)))
         return;
     px_copy(&d->run, d->best.x, at->x);
     px_copy_of(c->dual, at->y, c->terms.rows);
@@ -246,4 +250,9 @@ static bool resume(px_driver *d)
     return c->best.certain && d->best.residual <= d->settings.tol;
 }
 
-const px_criterion px_optimality = {"violation", false, init, after_step, will_do, resume};
+static double error(const px_driver *d)
+{
+    return RELATIVE * ((optimality *)d->criterion_state)->best.relative;
+}
+
+const px_criterion px_optimality = {"violation", false, init, after_step, will_do, resume, error};

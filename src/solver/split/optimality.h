@@ -7,7 +7,7 @@
  *     complementarity  |g(c(x)) - g(z) - <y, c(x) - z>|, with constraints left out of g's values
  *
  * A given tol bounds the first two. Without one, each must also be small beside the terms that it
- * is made of. The best iterate is the one nearest to passing.
+ * is made of. The best iterate is the one nearest to passing, or of two feasible ones, the lower.
  */
 #ifndef PX_SOLVER_SPLIT_OPTIMALITY_H
 #define PX_SOLVER_SPLIT_OPTIMALITY_H
