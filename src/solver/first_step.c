@@ -6,10 +6,10 @@ enum {
 };
 
 /* 1 / (the secant's slope) along a short step downhill. False where x0 needs no step. */
-static bool estimate(px_driver *d, const px_point *start, double *step)
+static bool estimate(px_driver *d, const px_point *start, double reach, double *step)
 {
     px_run *run = &d->run;
-    double reach = fmax(run->x_norm, 1), slope = sqrt(px_dot(run, start->g, start->g));
+    double slope = sqrt(px_dot(run, start->g, start->g));
     double across = slope > 0 ? fmin(reach / slope, PX_MAX_STEP) : 1; /* moves x by about `reach` */
     *step = across;
     double enough = px_driver_is_scaled(d) ? 0 : run->tol;
@@ -63,6 +63,15 @@ static double without_rise(px_driver *d, const px_point *start, double step)
 
 double px_first_step(px_driver *d, const px_point *start)
 {
-    double step;
-    return estimate(d, start, &step) ? without_rise(d, start, step) : step;
+    px_run *run = &d->run;
+    double norm = run->x_norm, slope = run->g_norm, step;
+    bool moves = estimate(d, start, fmax(norm, 1), &step);
+    /* In tiny units, the probe has gone far past the solution, and met another curvature there. */
+    double own_size = fmax(norm, step * slope);
+    if (moves && own_size > 0 && own_size < 1e-6) {
+        run->flattest = 0;
+        estimate(d, start, own_size, &step);
+    }
+    run->x_norm = norm; /* the stopping test is to see that of the start, not of the probe */
+    return moves ? without_rise(d, start, step) : step;
 }

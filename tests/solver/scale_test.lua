@@ -156,6 +156,19 @@ t.test("small units do not pass for convergence, with any method", function()
     t.equal(solve(p, { tol = 1e-6 }).iterations, 0)
 end)
 
+t.test("nor do units far below the length of the first probe", function()
+    local A = random(1):uniform(20, 15)
+    local plain = solve(problem.nmf(A, { rank = 1 })).objective
+    for _, size in ipairs { 1e-15, 1e-60 } do
+        for _, method in ipairs { "adapgnc", "prox_lbfgs" } do
+            local fit = solve(problem.least_squares(A, size * A * vector.ones(15)), { method = method })
+            t.near(fit.x / size, vector.ones(15), 1e-5, method)
+            t.close(solve(problem.nmf(size * A, { rank = 1 }), { method = method }).objective / size ^ 2,
+                plain, 1e-8)
+        end
+    end
+end)
+
 t.test("where rounding forbids a residual of 1e-6, an exact fit has converged", function()
     local minutes = vector.range(0, 29)
     local p = problem.least_squares((1.7e9 + 60 * minutes):reshape(30, 1), 1e9 * (3 + 0.5 * minutes),
