@@ -68,6 +68,20 @@ t.test("so does that on w8a", function()
     assert_same_minimum(problem.distributed(problem.logistic(W, labels, { l2 = 1e-4 })), whole, "auto")
 end)
 
+t.test("a constraint on a distributed f gives the point and multipliers of one process", function()
+    local h = prox.nonneg() + prox.linear(random(5):uniform(2, 12), 1, 2)
+    local p, whole = both(problem.least_squares, b, { h = h })
+    local expected = solver.auto(whole, { tol = 1e-10 })
+    t.at_most(0.1, expected.dual:norm())
+    local methods = ranks == 2 and { "auto", "alm", "alm_newton", "admm", "pdhg", "adapdm" } or { "auto" }
+    for _, method in ipairs(methods) do
+        local r = solve(p, { method = method, tol = 1e-7 })
+        t.equal(r.status, "converged", method)
+        t.near(r.x, expected.x, 1e-5, method)
+        t.near(r.dual, expected.dual, 1e-5, method)
+    end
+end)
+
 -- The rest takes thousands of all-reduces, which are slow on a busy machine: once is enough.
 if ranks ~= 3 then return end
 

@@ -99,6 +99,25 @@ svg.test("the live plot of a solve ends as the plot of its result", function()
     t.equal(svg.paths(t.read(path)), svg.paths(result:plot { x = "evaluations", curvature = true }:svg()))
 end)
 
+svg.test("the violation has a panel, live and afterwards, unless it is all 0", function()
+    local path, C = t.scratch .. "/split.svg", matrix { { 1, 1 }, { 1, 2 } }
+    local function run(g)
+        local q = problem.least_squares(matrix.eye(2), { 3, 1 }, { h = g:of(C) })
+        return solve(q, { max_iter = 20, plot = { output = path } }), svg.words(t.read(path))
+    end
+    local free, words = run(prox.l1())
+    t.equal(words.violation, nil)
+    t.contains(tostring(free:plot()), "3 panels")
+    local bound
+    bound, words = run(prox.box(-1, 1)) -- the start is feasible, so the panel comes late
+    t.equal(bound.trace.violation[1], 0)
+    assert(words.violation)
+    t.equal(svg.paths(t.read(path)), svg.paths(bound:plot():svg()))
+    t.near(svg.data(bound:plot { logy = false })[4].y, bound.trace.violation, 0)
+    t.contains(tostring(plot.trace(r, free, bound, { image = { 1, 2 } })), "5 panels")
+    t.contains(tostring(bound:plot { series = "step" }), "1 panel ")
+end)
+
 t.test("the sketch of a long run keeps its ends, its spikes and its least positive value", function()
     local spikes, evaluations = { [70001] = 50, [123457] = -3, [123458] = 1e-9 }, 0
     local slope = problem.new { x0 = { 0 }, fg = function()

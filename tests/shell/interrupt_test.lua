@@ -28,6 +28,13 @@ t.test("Ctrl-C reaches a solve that never leaves C", function()
         :type(CTRL_C):wait "> ":enter("r.status:upper()", "INTERRUPTED"):leave()
 end)
 
+t.test("Ctrl-C ends a solve with constraints, which keeps its multipliers", function()
+    local code = "q = problem.rosenbrock{n = 10000, h = prox.box(0, 0):of(operator.difference(10000, 3))}"
+    terminal.prompt { arguments = { "-i", "-e", code } }
+        :type "r = solve(q, {tol = 0, max_iter = 1 << 40, progress = true})\r":wait "\n":wait "residual"
+        :type(CTRL_C):wait "> ":enter("r.status:upper(), #r.dual", "INTERRUPTED\t9997"):leave()
+end)
+
 t.test("a script saves its checkpoint, and stops with status 130", function()
     local screen, status = script "long('run.npz') print 'went on'":run()
     t.equal(status, 130)

@@ -6,8 +6,8 @@ local text = require "proxlua.data.text"
 
 local SUMMARY = {
     { name = "method" }, { name = "status" }, { name = "objective", format = "%.10g" },
-    { name = "residual", format = "%.2e" }, { name = "iterations" }, { name = "evaluations" },
-    { name = "time", format = "%.3f" },
+    { name = "residual", format = "%.2e" }, { name = "violation", format = "%.2e" }, { name = "iterations" },
+    { name = "evaluations" }, { name = "time", format = "%.3f" },
 }
 
 local tables = {}
@@ -15,11 +15,15 @@ local tables = {}
 ---@param results Result[]
 ---@return Table
 function tables.summary(results)
-    local rows = {}
-    for i, r in ipairs(results) do
-        rows[i] = { r.label, r.status, r.objective, r.residual, r.iterations, r.evaluations, r.time }
+    local columns, rows, is_split = {}, {}, results[1] and results[1].violation
+    for _, column in ipairs(SUMMARY) do
+        if column.name ~= "violation" or is_split then table.insert(columns, column) end
     end
-    return { columns = SUMMARY, rows = rows }
+    for i, r in ipairs(results) do
+        rows[i] = { r.label }
+        for j = 2, #columns do rows[i][j] = r[columns[j].name] end
+    end
+    return { columns = columns, rows = rows }
 end
 
 ---Row by row, since traces may have millions. A series that a method lacks has empty cells.

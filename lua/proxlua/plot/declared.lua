@@ -83,7 +83,8 @@ plot.lines{{x = t, y = (-t):exp(), label = "decay"}, logy = true, output = "deca
 ---What plot.trace, c:plot and the `plot` option of solve and compare take.
 declared.trace_options = join({
     option("series", "string|table", 'a name in the trace, or a list of them, each for a panel; "gap" is the '
-        .. 'objective less `optimum`; by default {"objective", "residual", "step"}'),
+        .. 'objective less `optimum`; by default {"objective", "residual", "step"}, and "violation" unless '
+        .. "that is all 0"),
     option("image", "integers", "{m, n}: adds a picture of the first mn entries of x, row by row; with "
         .. "series = {} it stands alone", "[1, 2147483647]"),
     option("x", "choice", "what runs along the x axis", "iterations|evaluations|time", "iterations"),

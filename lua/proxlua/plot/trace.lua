@@ -8,7 +8,7 @@ local entries = require "proxlua.compare.entries"
 local figure = require "proxlua.plot.figure"
 local options = require "proxlua.options"
 
-local DEFAULT_SERIES = { "objective", "residual", "step" }
+local DEFAULT_SERIES = { "objective", "residual", "step", "violation" }
 local X_LABELS = { iterations = "iteration", evaluations = "gradient evaluations", time = "time (s)" }
 local Y_LABELS = { gap = "objective gap", step = "step size", upper = "Lₖ", lower = "lₖ",
     time = X_LABELS.time }
@@ -65,11 +65,13 @@ function trace.chart(who, args, bounded)
     if args.image and #args.image ~= 2 then
         options.fail(who, "image must be {rows, columns}, found %d number(s)", #args.image)
     end
-    local picture = args.image and { curves = {} }
-    panels[#panels + 1] = picture
+    local shown, picture = table.move(panels, 1, #panels, 1, {}), args.image and { curves = {} }
+    -- By default the violation's panel joins the figure only once a run has missed a constraint.
+    local waiting = not args.series and table.remove(shown) or nil
+    shown[#shown + 1] = picture
     return setmetatable({
-        who = who, picture = picture,
-        names = names, args = args, bounded = bounded, figure = figure.new(who, panels, args),
+        who = who, picture = picture, panels = panels, waiting = waiting,
+        names = names, args = args, bounded = bounded, figure = figure.new(who, shown, args),
         found = {}, runs = 0,
     }, Chart)
 end
@@ -91,7 +93,7 @@ function Chart:track(label)
         table.insert(track, { source = source, points = curve.points, where = curve.mark and "lower" })
     end
     for i, name in ipairs(self.names) do
-        local panel = self.figure.panels[i]
+        local panel = self.panels[i]
         if name == "step" and args.curvature then
             add(panel, "upper", { style = "lines", width = 0.8, label = "1/Lₖ", aside = true,
                 color = "#999999", symbol = "." })
@@ -141,6 +143,10 @@ function Chart:extend(track, run)
         if x and y then
             self.found[part.source] = true
             part.points:append(x, y, where)
+            if self.waiting and part.source == "violation" and y:gt(0):sum() > 0 then
+                table.insert(self.figure.panels, #self.panels, self.waiting)
+                self.waiting = nil
+            end
         end
     end
 end

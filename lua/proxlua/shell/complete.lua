@@ -7,7 +7,8 @@ local options = require "proxlua.options"
 local proxlua = require "proxlua"
 
 local PLOT_OPTIONS = require("proxlua.plot.declared").trace_options
-local SERIES = { "objective", "gap", "residual", "step", "time", "evaluations", "upper", "lower" }
+local SERIES = { "objective", "gap", "residual", "step", "time", "evaluations", "upper", "lower",
+    "violation" }
 local KEYWORDS = "and break do else elseif end false for function goto if in local nil not or repeat return "
     .. "then true until while"
 

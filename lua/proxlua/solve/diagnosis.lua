@@ -214,8 +214,9 @@ local function split_failure(case)
         return ("the constraints are still missed by %.3g, so they may conflict: try another x0%s")
             :format(r.violation, faster)
     elseif r.status == "stuck" or LIMITS[r.status] then
-        return ("progress is slow, so the problem may be ill-conditioned: give a tol that will do%s%s")
-            :format(LIMITS[r.status] and ", raise " .. r.status or "", faster)
+        local raise = LIMITS[r.status] and (faster == "" and ", or raise " or ", raise ") .. r.status or ""
+        return "progress is slow, so the problem may be ill-conditioned: give a tol that will do"
+            .. raise .. faster
     end
 end
 

@@ -139,6 +139,16 @@ local function fastest_split(who, p, traits)
     return "alm", "prox_lbfgs"
 end
 
+---The augmented Lagrangian, around the inner method that the options name.
+---@param who string
+---@param given table
+---@param default string?
+---@return Method
+function settings.alm(who, given, default)
+    local option = { name = "inner", type = "string", default = default or "adapgnc" }
+    return methods.around(who, methods.find(who, options.value(who, option, given.inner)))
+end
+
 -- On a problem with split terms, a method for f + h runs inside the augmented Lagrangian.
 local function choose_method(who, p, traits, given)
     local wanted, inner = options.value(who, method_option, methods.name_of[given.method] or given.method)
@@ -151,9 +161,7 @@ local function choose_method(who, p, traits, given)
     end
     local method = methods.find(who, wanted)
     if traits.split and not method.splits then return methods.around(who, method) end
-    if method.key ~= "alm" then return method end
-    inner = options.value(who, { name = "inner", type = "string", default = inner or "adapgnc" }, given.inner)
-    return methods.around(who, methods.find(who, inner))
+    return method.key == "alm" and settings.alm(who, given, inner) or method
 end
 
 -- Whether `scale` is solve's option, and not one that a script's method has of that name.

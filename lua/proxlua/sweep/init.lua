@@ -86,11 +86,12 @@ local tabulate = api.declare {
     summary = "Statistics over the seeds, for each point of the grid and each method.",
     details = [[
 print(t) shows the table, t:save(path) writes it as `output` does, and t.rows and t.columns hold it.
-The fields are iterations, evaluations, time, objective and residual; name = function(r) adds your own.
+The fields are iterations, evaluations, time, objective, residual and violation; name = function(r)
+adds your own.
 The statistics are mean, median, std (with n − 1), min and max. They cover all runs that did not fail.]],
     options = {
-        { name = "fields", type = "string|table", default = { "iterations", "time" },
-            help = "what is measured" },
+        { name = "fields", type = "string|table",
+            help = "what is measured; by default iterations and time, and the violation with split terms" },
         { name = "statistics", type = "string|table", default = { "mean", "median", "std" },
             help = "of each field" },
         { name = "layout", type = "choice", range = "long|wide", default = "long",

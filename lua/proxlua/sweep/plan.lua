@@ -174,6 +174,7 @@ local function contender_of(given, common)
     end
     settings.level_field(given)
     local method = wanted == "auto" and { key = "auto", options = {} } or methods.find(who, wanted)
+    if method.key == "alm" then method = settings.alm(who, given) end
     local args, declared = settings.check(who, method, given)
     local code = type(wanted) == "function" and wanted or method.definition
     local decisive = decisive_options(method, args, declared)

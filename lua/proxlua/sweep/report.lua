@@ -79,7 +79,7 @@ local function overview(who, view)
     return paragraph(table.concat(summary.notes(view), " "))
         .. heading "Iterations and seconds, over the seeds"
         .. statistics_of("iterations", "time") .. heading "Evaluations and objective, over the seeds"
-        .. statistics_of("evaluations", "objective")
+        .. statistics_of("evaluations", "objective", summary.any_split(view) and "violation" or nil)
 end
 
 local function profiles(who, view)

@@ -6,8 +6,10 @@ local statistics = require "proxlua.sweep.statistics"
 local tabular = require "proxlua.tabular"
 
 local FIELDS = { "iterations", "evaluations", "time", "objective", "residual" }
+local SPLIT_FIELDS = options.join(FIELDS, { "violation" })
 local FORMATS = {
     iterations = "%.1f", evaluations = "%.1f", time = "%#.3g", objective = "%.8g", residual = "%.2e",
+    violation = "%.2e",
 }
 
 ---@class Summary : Table
@@ -45,13 +47,13 @@ function summary.measure(who, name, measure)
     local option = { name = ("the value of '%s'"):format(name), type = "real", required = true }
     return function(r)
         if measure then return options.value(who, option, (measure(r))) end
-        return r[name]
+        return r[name] or 0 -- only the violation can be missing, where no term was split off
     end
 end
 
 local function fields_of(who, given)
     local fields = {}
-    for i, name in ipairs(choices(who, "a field", given, FIELDS)) do
+    for i, name in ipairs(choices(who, "a field", given, SPLIT_FIELDS)) do
         fields[i] = { name = name, format = FORMATS[name], measure = summary.measure(who, name) }
     end
     for _, name in ipairs(type(given) == "table" and collection.names(given) or {}) do
@@ -73,6 +75,14 @@ local function has_failed(r) return r.status == "failed" end
 
 local function was_parallel(r) return r.parallel end
 
+local function has_split_terms(r) return r.violation end
+
+---@param view View
+---@return boolean
+function summary.any_split(view)
+    return count(view.results, has_split_terms) > 0
+end
+
 local function statistic_column(field, name)
     local is_spread = name == "std" and field.name == "objective"
     return {
@@ -87,9 +97,10 @@ local function statistic_column(field, name)
     }
 end
 
-local function measured_columns(who, args)
+local function measured_columns(who, view, args)
     local columns, names = {}, choices(who, "a statistic", args.statistics, statistics.names)
-    for _, field in ipairs(fields_of(who, args.fields)) do
+    local fields = args.fields or { "iterations", "time", summary.any_split(view) and "violation" or nil }
+    for _, field in ipairs(fields_of(who, fields)) do
         for _, name in ipairs(names) do columns[#columns + 1] = statistic_column(field, name) end
     end
     if #columns == 0 then options.fail(who, "fields and statistics must not be empty") end
@@ -162,17 +173,17 @@ end
 ---@param view View
 ---@return Table
 function summary.runs(view)
-    local names, rows = view.plan.names, {}
+    local names, fields, rows = view.plan.names, summary.any_split(view) and SPLIT_FIELDS or FIELDS, {}
     local columns = options.join(parameter_columns(view.plan),
         { { name = "seed" }, { name = "method" }, { name = "status" } })
-    for _, name in ipairs(FIELDS) do columns[#columns + 1] = { name = name, format = FORMATS[name] } end
+    for _, name in ipairs(fields) do columns[#columns + 1] = { name = name, format = FORMATS[name] } end
     columns[#columns + 1] = { name = "parallel", only_csv = true }
     for _, run in ipairs(view.plan.runs) do
         local r = view.by_index[run.index]
         if r then
             local row = table.move(run.case.cells, 1, #names, 1, {})
             table.move({ r.seed, r.label, r.status }, 1, 3, #names + 1, row)
-            for j, name in ipairs(has_failed(r) and {} or FIELDS) do row[#names + 3 + j] = r[name] end
+            for j, name in ipairs(has_failed(r) and {} or fields) do row[#names + 3 + j] = r[name] end
             row[#columns], rows[#rows + 1] = r.parallel, row
         end
     end
@@ -206,7 +217,8 @@ end
 ---@return Summary
 function summary.table(who, view, args)
     local self = setmetatable({ notes = summary.notes(view), silent = view.silent }, Summary)
-    self.columns, self.rows = (args.layout == "wide" and wide or long)(view, measured_columns(who, args))
+    local arrange = args.layout == "wide" and wide or long
+    self.columns, self.rows = arrange(view, measured_columns(who, view, args))
     if args.output then self:save(args.output) end
     return self
 end
