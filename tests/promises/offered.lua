@@ -29,8 +29,8 @@ local function add_fields(set, kind, object)
     end
 end
 
-local function add_fields_of_solves(set, lasso, smooth)
-    for _, p in ipairs { smooth, lasso } do
+local function add_fields_of_solves(set, lasso, smooth, split)
+    for _, p in ipairs { smooth, lasso, split } do
         for _, method in ipairs(solver.list(p)) do
             local r = solve(p, { method = method, max_iter = 2, label = "" })
             add_fields(set, "result", r)
@@ -63,7 +63,8 @@ function offered.now()
     local set, A, b = {}, random(1):normal(8, 2), random(2):normal(8)
     local smooth = problem.least_squares(A, b)
     add_declarations(set)
-    add_fields_of_solves(set, problem.lasso(A, b, { l1 = 0.01 }), smooth)
+    local split = problem.least_squares(A, b, { h = prox.box(1, 2) + prox.l2_ball(2) })
+    add_fields_of_solves(set, problem.lasso(A, b, { l1 = 0.01 }), smooth, split)
     add_fields_of_experiments(set, A, b, smooth)
     for flag in arguments.usage:gmatch "\n  (%-%S*)" do set["[flag] " .. flag] = true end
     for variable in arguments.usage:gmatch "PROXLUA_[%u_]+" do set["[variable] " .. variable] = true end

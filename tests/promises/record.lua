@@ -22,6 +22,7 @@ end
 local function record_files(archive)
     local folder = shell.capture("mktemp -d"):match "[^\n]+"
     runs.result():save(folder .. "/result.npz")
+    runs.split_result():save(folder .. "/split.npz")
     for _, method in ipairs(solver.list()) do
         runs.checkpoint(method, ("%s/%s.checkpoint"):format(folder, method), runs.CUT_AT)
     end

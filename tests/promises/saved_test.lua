@@ -20,7 +20,7 @@ local function assert_whole(r, path)
 end
 
 local function test_result(release, path)
-    t.test("a result of " .. release .. " opens whole", function()
+    t.test(("%s of %s opens whole"):format(path:match "[^/]*$", release), function()
         local r = data.load(path)
         assert_whole(r, path)
         t.near(r.x, runs.SOLUTION, 1e-9)
@@ -60,11 +60,22 @@ t.test("this release has its files", function()
     t.read(("tests/promises/saved/%s.tar.gz"):format(proxlua.version))
 end)
 
+-- The next release's files will be made like this, for methods that no archive has yet.
+for _, method in ipairs(solver.list(runs.split)) do
+    if not pcall(solve, runs.lasso, { method = method, max_iter = 0 }) then
+        local path = ("%s/%s.checkpoint"):format(t.scratch, method)
+        runs.checkpoint(method, path, runs.CUT_AT)
+        test_checkpoint("this build", path)
+    end
+end
+runs.split_result():save(t.scratch .. "/split.npz")
+test_result("this build", t.scratch .. "/split.npz")
+
 for archive in lines_of "ls tests/promises/saved/*.tar.gz" do
     local release = archive:match "([^/]*)%.tar%.gz$"
     local folder = shell.quote(t.scratch .. "/" .. release)
     assert(os.execute(("mkdir %s && tar -xzf %s -C %s"):format(folder, archive, folder)))
-    test_result(release, ("%s/%s/result.npz"):format(t.scratch, release))
+    for path in lines_of(("ls %s/*.npz"):format(folder)) do test_result(release, path) end
     for path in lines_of(("ls %s/*.checkpoint"):format(folder)) do test_checkpoint(release, path) end
     test_sweep(release, ("%s/%s/sweep"):format(t.scratch, release))
 end
