@@ -23,14 +23,9 @@ local cases = {
     end },
 }
 
-local function peak_bytes()
-    local status <close> = assert(io.open "/proc/self/status")
-    return 1024 * status:read "a":match "VmHWM:%s*(%d+)"
-end
-
 if arg[1] == "--case" then
     local r = solve(cases[tonumber(arg[2])][2](tonumber(arg[3])), { max_iter = 20, tol = 0 })
-    print(timing.summarise(r.trace.time:diff():totable()).median, peak_bytes())
+    print(timing.summarise(r.trace.time:diff():totable()).median, timing.peak_bytes())
     return
 end
 

@@ -72,6 +72,13 @@ function timing.print_table(rows)
     end
 end
 
+---The most memory that this process has held.
+---@return number
+function timing.peak_bytes()
+    local status <close> = assert(io.open "/proc/self/status")
+    return 1024 * status:read "a":match "VmHWM:%s*(%d+)"
+end
+
 ---The processor, instruction set, threads and BLAS kernel, in one line.
 ---@return string
 function timing.machine()

@@ -65,6 +65,14 @@ class Proxlua:
             entries["A"] = scipy.sparse.csr_matrix(scipy.sparse.load_npz(self.folder / "sparse.npz"))
         return Case(str(instance[0]), name, **entries)
 
+    def pose(self, kind: str, **given: Vector | float) -> None:
+        """Sets one of the problems in lib/split.lua, on data from here."""
+        np.savez(self.folder / "given.npz", allow_pickle=False, **given)
+        self.ask(f"pose({kind!r})")
+
+    def seconds(self, **options: str | float) -> float:
+        return self.solve(**options).seconds
+
     def evaluate(self, calls: int) -> float:
         return float(self.ask(f"evaluate({calls})")[0])
 

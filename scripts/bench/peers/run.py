@@ -1,4 +1,4 @@
-"""proxlua beside NumPy, JAX, SciPy, scikit-learn and skglm. `make bench-peers` runs this."""
+"""proxlua beside other packages. `make bench-peers` runs this."""
 
 import argparse
 import shlex
@@ -10,13 +10,18 @@ from importlib.metadata import version
 from pathlib import Path
 
 import evaluation
+import images
+import programs
+import regression
 import solution
 import threadpoolctl
 from ours import Case, Proxlua
 from sklearn.exceptions import ConvergenceWarning
 
 Instance = tuple[str | int, ...]
-Measure = Callable[[Proxlua, Case, int], float]
+Measure = Callable[[Proxlua, Instance, int], float]
+
+PEERS = "numpy scipy jax scikit-learn skglm scs clarabel osqp highspy cvxpy scikit-image pyproximal"
 
 FIVE: list[Instance] = [
     ("logistic", "w8a"),
@@ -30,21 +35,40 @@ SPARSE: list[Instance] = [
     ("sparse_model", loss, shape) for loss in ("least_squares", "logistic") for shape in ("tall", "wide")
 ]
 
+IMAGES: list[Instance] = [("denoising", 50), ("denoising", 300), ("deblurring", 300)]  # the peer's iterations
+REGRESSIONS: list[Instance] = [("quantile", 100000), ("trend", 100000)]
+SPLIT: dict[str | int, Callable[..., float]] = {
+    "qps": programs.measure,
+    "denoising": images.denoising,
+    "deblurring": images.deblurring,
+    "quantile": regression.quantile,
+    "trend": regression.trend,
+}
+
+
+def prepared(measure: Callable[[Proxlua, Case, int], float]) -> Measure:
+    return lambda proxlua, instance, rounds: measure(proxlua, proxlua.prepare(*instance), rounds)
+
+
+def split(proxlua: Proxlua, instance: Instance, rounds: int) -> float:
+    return SPLIT[instance[0]](proxlua, *instance[1:], rounds)
+
+
 # A name, a title, what is measured, on what, and in how many rounds.
 PARTS: list[tuple[str, str, Measure, list[Instance], int]] = [
-    ("evaluation", "One evaluation of f and its gradient", evaluation.measure, FIVE, 7),
-    ("counts", "Evaluations to the same accuracy", solution.count, FIVE, 1),
-    ("solution", "Time to a solution, set-up included", solution.measure, [MUSHROOMS, *FIVE], 3),
-    ("l1", "Time to a sparse solution, set-up included", solution.measure, SPARSE, 3),
+    ("evaluation", "One evaluation of f and its gradient", prepared(evaluation.measure), FIVE, 7),
+    ("counts", "Evaluations to the same accuracy", prepared(solution.count), FIVE, 1),
+    ("solution", "Time to a solution, set-up included", prepared(solution.measure), [MUSHROOMS, *FIVE], 3),
+    ("l1", "Time to a sparse solution, set-up included", prepared(solution.measure), SPARSE, 3),
+    ("programs", "Quadratic programs", split, [("qps",)], 1),
+    ("images", "Total variation, to the peer's objective", split, IMAGES, 2),
+    ("regression", "Regression with kinks", split, REGRESSIONS, 1),
 ]
 
 
 def describe(proxlua: Proxlua) -> None:
     print("proxlua:", *proxlua.ask("machine()"))
-    print(
-        "peers:",
-        ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "jax", "scikit-learn", "skglm")),
-    )
+    print("peers:", ", ".join(f"{name} {version(name)}" for name in PEERS.split()))
     for pool in threadpoolctl.threadpool_info():
         if pool["user_api"] == "blas":
             print(" ", *map(pool.get, ("internal_api", "version", "architecture", "num_threads")), "threads")
@@ -64,7 +88,7 @@ def main() -> None:
             chosen = [each for each in instances if set(args.words) <= {name, *map(str, each)}]
             if chosen:
                 print(f"\n== {title}")
-                leads = [measure(proxlua, proxlua.prepare(*each), rounds) for each in chosen]
+                leads = [measure(proxlua, each, rounds) for each in chosen]
                 print(f"\ngeometric mean: {statistics.geometric_mean(leads):.2f}")
 
 

@@ -3,18 +3,20 @@
 
 local base = require "proxlua.core.base"
 local instances = require "lib.instances"
+local split = require "lib.split"
 local timing = require "lib.timing"
 
 local folder = arg[1] .. "/"
 local requests = { machine = timing.machine, threads = base.threads }
-local instance, p, x
+local build, p, x
 
 ---Makes an instance, and saves its data, its start, and f and the gradient at a point nearby.
 ---@param kind string
 ---@return string name
 function requests.prepare(kind, ...)
-    instance = instances[kind](...)
+    local instance = instances[kind](...)
     p = instance.build()
+    function build() return instance.build(p.x0) end
     x = p.x0 + 0.01 * random(2):uniform(p.n)
     local entries = { x0 = p.x0, x = x }
     entries.f, entries.g = p:eval(x)
@@ -27,6 +29,24 @@ function requests.prepare(kind, ...)
     return instance.name
 end
 
+---Sets a problem with split terms, on the data that the other side has saved.
+---@param kind string
+function requests.pose(kind)
+    local given = data.npz(folder .. "given.npz")
+    function build() return split[kind](given) end
+end
+
+---Sets the quadratic program in a file, and saves its data.
+---@param file string
+function requests.program(file)
+    local given, entries = data.mps(file), {}
+    function build() return problem.qp(given) end
+    data.save(folder .. "Q.npz", given.Q)
+    data.save(folder .. "A.npz", given.A)
+    for name in ("c constant lower upper x_lower x_upper"):gmatch "%S+" do entries[name] = given[name] end
+    data.save(folder .. "case.npz", entries)
+end
+
 ---@param calls integer
 ---@return number seconds
 function requests.evaluate(calls)
@@ -37,12 +57,15 @@ function requests.evaluate(calls)
 end
 
 ---Builds the problem anew and solves it, both on the clock. Saves x and the trace.
----@param options table
+---@param options table those of solve, and `target`, an objective to stop at
 ---@return number seconds, string method
 function requests.solve(options)
+    local target = options.target
+    options.target = nil
+    options.callback = target and function(s) return s.objective <= target and "stop" or nil end
     collectgarbage()
     local start = base.now()
-    local r = solve(instance.build(p.x0), options)
+    local r = solve(build(), options)
     local seconds = base.now() - start
     r:save(folder .. "result.npz")
     return seconds, r.method

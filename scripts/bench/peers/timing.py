@@ -42,9 +42,9 @@ def interleave(samplers: dict[str, Callable[[], float]], rounds: int) -> dict[st
 
 
 def report(title: str, timings: dict[str, Timing]) -> float:
-    """Prints the timings, of which ours is the first, and returns our lead over the best peer."""
-    ours, *peers = timings.values()
-    lead = min(peers).median / ours.median
+    """Prints the timings, and returns the lead of our first one over the best peer."""
+    peers = [timing for name, timing in timings.items() if not name.startswith("proxlua")]
+    lead = min(peers).median / next(iter(timings.values())).median
     print(f"\n{title}: {lead:.2f} times as fast as the best peer")
     for name, timing in timings.items():
         print(f"  {name:<34}{timing!s:>16}", flush=True)
