@@ -13,7 +13,7 @@ import timing
 from ours import Proxlua, Vector
 
 SIDE = 512
-PATIENCE = 10  # seconds for one of our runs
+PATIENCE = 20  # seconds for one of our runs
 TAU = 3.0  # PyProximal's primal step: the best of seven from 0.33 to 40
 
 Objective = Callable[[Vector], float]

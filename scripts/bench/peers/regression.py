@@ -37,7 +37,7 @@ def by_peer(problem: Any, x: Any, solver: str, limit: float) -> tuple[float, Vec
     return seconds, chain.invert(answer, inverse).primal_vars.get(x.id)
 
 
-def race(proxlua: Proxlua, title: str, x: Any, cost: Any, solvers: list[str], rounds: int) -> float:
+def race(proxlua: Proxlua, title: str, x: Any, cost: Any, rounds: int) -> float:
     """Each peer runs once, and is stopped when it can no longer be the fastest."""
 
     def objective(point: Vector | None) -> float:
@@ -48,15 +48,19 @@ def race(proxlua: Proxlua, title: str, x: Any, cost: Any, solvers: list[str], ro
     problem = cvxpy.Problem(cvxpy.Minimize(cost), [cvxpy.Variable() == 0])
     ours = proxlua.solve(method="auto", max_time=PATIENCE)
     least, limit = objective(ours.x), float(PATIENCE)
-    timings = {}
-    for solver in solvers:
+    runs = {}
+    for solver in SOLVERS:
         seconds, point = by_peer(problem, x, solver, limit)
-        value = objective(point)
-        least = min(least, value)
+        runs[solver] = seconds, objective(point)
+        least = min(least, objective(point))
+        if objective(point) <= least * (1 + GAP):
+            limit = min(limit, seconds)
+    timings = {}
+    for solver, (seconds, value) in runs.items():
         if value <= least * (1 + GAP):
-            timings[f"cvxpy {solver}"], limit = timing.Timing(seconds, 0), min(limit, seconds)
+            timings[f"cvxpy {solver}"] = timing.Timing(seconds, 0)
         else:
-            print(f"({title}: {solver} is {value / least - 1:.0e} above the minimum after {seconds:.1f} s)")
+            print(f"({title}: {solver} is {value / least - 1:.0e} above the least after {seconds:.1f} s)")
     excess = objective(ours.x) / least - 1
     if excess > GAP or not timings:
         print(f"({title}: proxlua is {excess:.0e} above the least objective after {ours.seconds:.1f} s)")
@@ -72,7 +76,7 @@ def quantile(proxlua: Proxlua, rows: int, rounds: int) -> float:
     proxlua.pose("quantile", A=A, b=b, tau=tau)
     x = cvxpy.Variable(columns)
     cost = cvxpy.sum(cvxpy.pos(b - A @ x)) + (tau - 1) * cvxpy.sum(b - A @ x)
-    return race(proxlua, f"quantile regression, {rows} x {columns}", x, cost, list(SOLVERS), rounds)
+    return race(proxlua, f"quantile regression, {rows} x {columns}", x, cost, rounds)
 
 
 def trend(proxlua: Proxlua, rows: int, rounds: int) -> float:
@@ -83,4 +87,4 @@ def trend(proxlua: Proxlua, rows: int, rounds: int) -> float:
     x = cvxpy.Variable(rows)
     D = scipy.sparse.diags([1.0, -2.0, 1.0], [0, 1, 2], (rows - 2, rows))
     cost = cvxpy.sum_squares(x - b) / 2 + weight * cvxpy.norm1(D @ x)
-    return race(proxlua, f"trend filtering, {rows} points", x, cost, list(SOLVERS), rounds)
+    return race(proxlua, f"trend filtering, {rows} points", x, cost, rounds)
