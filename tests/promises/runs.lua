@@ -21,6 +21,7 @@ end
 function runs.checkpoint(method, path, max_iter)
     local function takes(p) return pcall(solve, p, { method = method, max_iter = 0 }) and p end
     local p = takes(runs.lasso) or takes(runs.smooth) or runs.split
+    if method == "hals" then p = problem.nmf(random(1):uniform(6, 5), { rank = 2 }) end
     return solve(p, { method = method, checkpoint = path, max_iter = max_iter, tol = 1e-8 })
 end
 

@@ -5,7 +5,7 @@ local arrays = require "proxlua.array"
 local class = require "proxlua.problem.class"
 
 local LIMITS = { max_iter = true, max_evals = true, max_time = true }
-local QUASI_NEWTON = { prox_lbfgs = true, working_set = true }
+local CHOSEN_BY_AUTO = { prox_lbfgs = true, working_set = true, hals = true }
 
 local DOUBTFUL_ERROR = 1e-4 -- in x, as the stopping test estimates it
 local MOST_PROBED = 64 -- variables, when each costs an evaluation
@@ -126,7 +126,9 @@ local function kink(case)
 end
 
 local function wrong_gradient(case)
-    if not (case.may_probe and case.evidence.opaque and (case.failed or case.evidence.discord)) then return end
+    if not (case.may_probe and case.evidence.opaque and (case.failed or case.evidence.discord)) then
+        return
+    end
     local report = case.p:check_gradient(case.p.h and case.r.x or nil)
     if not report.ok then
         return ("the gradient does not match f, or f is noisy: entry %d is %.6g where differences give %.6g "
@@ -158,7 +160,8 @@ end
 
 local function remedy(case)
     local unscaled = case.args.scale == false
-    if not QUASI_NEWTON[case.r.method] then
+    if case.r.method == "hals" then return 'try a lower rank, another start, or method = "prox_lbfgs"' end
+    if not CHOSEN_BY_AUTO[case.r.method] then
         return 'try method = "auto"' .. (unscaled and " with scale = true" or "")
     end
     if unscaled then return "try scale = true" end
@@ -187,7 +190,7 @@ local function ill_conditioned(case)
     elseif LIMITS[case.r.status] then
         local other = ', or if the problem is ill-conditioned, try method = "auto"'
         return "the limit came first: raise " .. case.r.status
-            .. (QUASI_NEWTON[case.r.method] and "" or other)
+            .. (CHOSEN_BY_AUTO[case.r.method] and "" or other)
     elseif case.doubtful then
         return "the gradient is small, but f is so flat that x may be far from a minimiser (a plateau, or "
             .. "ill-conditioning): " .. remedy(case)
@@ -205,8 +208,8 @@ local function split_failure(case)
     local r = case.r
     local faster = case.args.method == "auto" and "" or ', or try method = "auto"'
     if r.status == "infeasible" then
-        return ("no point meets all the constraints: the nearest found is %.3g away, and the large entries of "
-            .. "r.dual mark those that conflict"):format(r.violation)
+        return ("no point meets all the constraints: the nearest found is %.3g away, and the large "
+            .. "entries of r.dual mark those that conflict"):format(r.violation)
     elseif r.status == "unbounded" then
         return "the objective has no lower bound within the constraints: check its sign, and look for a "
             .. "missing bound"

@@ -38,7 +38,7 @@ step. Each method adds options of its own: see help("adapgnc").]],
           help = "the first step; by default estimated from one nearby gradient" },
         { name = "scale", type = "boolean|vector",
           help = "run in well-scaled variables, or in those of these typical sizes; by default on for "
-              .. "adapgnc, prox_lbfgs and working_set, unless step0 is given" },
+              .. "adapgnc, prox_lbfgs, working_set and hals, unless step0 is given" },
         { name = "tol", type = "number", range = "[0, inf)",
           help = "on the residual; by default 1e-6, along with a test that no unit affects" },
         { name = "max_iter", type = "number", range = "[0, inf]",
@@ -129,14 +129,11 @@ local function method_in(who, checkpoint)
 end
 
 -- An earlier release may have taken prox_lbfgs for the same problem, and its checkpoint must still go on.
-local function fastest(who, traits, checkpoint)
-    return traits.l1_model and method_in(who, checkpoint) ~= "prox_lbfgs" and "working_set" or "prox_lbfgs"
-end
-
--- Returns the method, and for alm, the inner one.
-local function fastest_split(who, p, traits)
-    if traits.convex and traits.explicit and core.newton_pays(class.model(p, who)) then return "alm_newton" end
-    return "alm", "prox_lbfgs"
+-- So must its scripts, with the options that hals has no use for.
+local function fastest(who, traits, given)
+    local suits_hals = traits.plain_nmf and not given.memory and (not given.scale or given.scale == true)
+    local specialist = traits.l1_model and "working_set" or suits_hals and "hals"
+    return specialist and method_in(who, given.checkpoint) ~= "prox_lbfgs" and specialist or "prox_lbfgs"
 end
 
 ---The augmented Lagrangian, around the inner method that the options name.
@@ -155,9 +152,9 @@ local function choose_method(who, p, traits, given)
     if not traits.convex_prox and (wanted == "auto" or not given.method) then
         wanted = "fista"
     elseif wanted == "auto" and traits.split then
-        wanted, inner = fastest_split(who, p, traits)
+        wanted, inner = core.fastest_split(class.model(p, who)), "prox_lbfgs"
     elseif wanted == "auto" then
-        wanted = fastest(who, traits, given.checkpoint)
+        wanted = fastest(who, traits, given)
     end
     local method = methods.find(who, wanted)
     if traits.split and not method.splits then return methods.around(who, method) end

@@ -34,6 +34,16 @@ MUSHROOMS: Instance = ("logistic", "mushrooms")
 SPARSE: list[Instance] = [
     ("sparse_model", loss, shape) for loss in ("least_squares", "logistic") for shape in ("tall", "wide")
 ]
+FACTORISATIONS: list[Instance] = [
+    ("nmf", 2000, 20, 3000),
+    ("nmf", 3000, 8, 500),
+    ("nmf", 600, 30, 1000),
+    ("nmf_noisy", 2000, 20, 3000, 20),
+    ("nmf_noisy", 20000, 10, 100, 10),
+    ("nmf_noisy", 500, 40, 2000, 50),
+    ("nmf_real", "mnist-test", 20),
+    ("nmf_real", "movielens-100k", 20),
+]
 
 IMAGES: list[Instance] = [("denoising", 50), ("denoising", 300), ("deblurring", 300)]  # the peer's iterations
 REGRESSIONS: list[Instance] = [("quantile", 100000), ("trend", 100000)]
@@ -60,6 +70,7 @@ PARTS: list[tuple[str, str, Measure, list[Instance], int]] = [
     ("counts", "Evaluations to the same accuracy", prepared(solution.count), FIVE, 1),
     ("solution", "Time to a solution, set-up included", prepared(solution.measure), [MUSHROOMS, *FIVE], 3),
     ("l1", "Time to a sparse solution, set-up included", prepared(solution.measure), SPARSE, 3),
+    ("factors", "Time to an NMF, set-up included", prepared(solution.measure), FACTORISATIONS, 3),
     ("programs", "Quadratic programs", split, [("qps",)], 1),
     ("images", "Total variation, to the peer's objective", split, IMAGES, 2),
     ("regression", "Regression with kinks", split, REGRESSIONS, 1),
