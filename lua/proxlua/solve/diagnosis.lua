@@ -224,8 +224,9 @@ local function split_failure(case)
     elseif case.limited then
         return "the limit came first: raise " .. r.status .. faster
     elseif r.status == "stuck" or LIMITS[r.status] then
-        return ("progress is slow, so the problem may be ill-conditioned: give a tol that will do%s%s")
-            :format(LIMITS[r.status] and ", raise " .. r.status or "", faster)
+        local raise = LIMITS[r.status] and (faster == "" and ", or raise " or ", raise ") .. r.status or ""
+        return "progress is slow, so the problem may be ill-conditioned: give a tol that will do"
+            .. raise .. faster
     end
 end
 
