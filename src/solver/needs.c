@@ -83,6 +83,6 @@ const px_need px_needs[] = {
     {"split", "a term without an exact prox, such as g:of(L)", is_split},
     {"one_sum", "a sum of two terms that has no exact prox", is_one_sum},
     {"linear", "terms whose inner maps are linear", px_model_is_linear},
-    {"explicit", "sparse matrices, and terms that act entry by entry", px_model_is_explicit},
+    {"explicit", "matrices or stencils, and terms that act entry by entry", px_model_is_explicit},
     {0},
 };
