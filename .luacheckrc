@@ -4,7 +4,7 @@ self = false
 
 local public = {
     "vector", "matrix", "sparse", "random", "problem", "prox", "solve", "solver", "compare", "data",
-    "path", "plot", "sweep", "help", "proxlua",
+    "path", "model", "plot", "sweep", "help", "proxlua",
 }
 for _, folder in ipairs { "examples", "scripts", "tests" } do
     files[folder] = { read_globals = public }

@@ -1,6 +1,7 @@
 /* proxlua.core.input: the readers. lua/proxlua/data has checked their options. */
 #include <math.h>
 
+#include "base/system.h"
 #include "bind/files.h"
 #include "bind/input.h"
 #include "bind/modules.h"
@@ -45,6 +46,32 @@ static int preview(lua_State *L)
     px_input_as_text(&e.env, in);
     px_span text = px_input_peek(&e.env, in, PX_CHUNK);
     lua_pushlstring(L, text.begin, px_span_length(text));
+    return 1;
+}
+
+/* All the unread content as a string, for the formats that Lua takes apart. */
+static int rest(lua_State *L)
+{
+    px_lua_env e;
+    px_input *in = px_lua_check_input(L, &e);
+    px_span bytes = {0};
+    size_t held;
+    do {
+        held = px_span_length(bytes);
+        bytes = px_input_peek(&e.env, in, held + 1);
+    } while (px_span_length(bytes) > held);
+    lua_pushlstring(L, bytes.begin, held);
+    px_input_skip(in, held);
+    return 1;
+}
+
+/* The first bytes, undecoded, which stay unread. */
+static int start(lua_State *L)
+{
+    size_t wanted = (size_t)luaL_checkinteger(L, 2);
+    px_lua_env e;
+    px_span bytes = px_input_peek(&e.env, px_lua_check_input(L, &e), wanted);
+    lua_pushlstring(L, bytes.begin, px_min_size(wanted, px_span_length(bytes)));
     return 1;
 }
 
@@ -179,7 +206,7 @@ static int close_input(lua_State *L)
     return 0;
 }
 
-/* open(options, path) */
+/* open(options, path) reads options.content if there is one. The caller keeps that alive. */
 static int open_input(lua_State *L)
 {
     px_input *in = luaL_checkudata(L, 1, PX_LUA_INPUT);
@@ -187,6 +214,10 @@ static int open_input(lua_State *L)
     px_input_options options = {(double)px_lua_integer_option(L, "max_bytes", 0),
                                 (size_t)px_lua_integer_option(L, "max_line", 0),
                                 px_lua_text_option(L, "encoding", NULL)};
+    if (lua_getfield(L, 2, "content") == LUA_TSTRING) {
+        const char *content = lua_tostring(L, -1);
+        options.content = (px_span){content, content + lua_rawlen(L, -1)};
+    }
     px_input_close(in);
     px_lua_env e;
     px_input_open(px_lua_file_env(&e, L, 1), in, path, &options);
@@ -207,6 +238,8 @@ static int new_input(lua_State *L)
         {"scipy", scipy},
         {"binary_kind", binary_kind},
         {"preview", preview},
+        {"start", start},
+        {"rest", rest},
         {"layout", px_lua_read_layout},
         {"csv", px_lua_read_csv},
         {"ratings", px_lua_read_ratings},

@@ -9,7 +9,7 @@ enum {
     OPTIONS = 2,
     LAYOUT_AT,
     SLOTS,     /* for each column its slot from 1, or false */
-    IS_LABELS, /* true for each column of labels */
+    IS_LABELS, /* true for each column of labels; `found` looks for more of them */
 };
 
 static void push_words(lua_State *L, const px_span *words, size_t count)
@@ -60,11 +60,13 @@ int px_lua_read_layout(lua_State *L)
 
 static px_table check_table(lua_State *L, px_lua_env *e, size_t slots)
 {
-    static const char *const policies[] = {"error", "drop", "nan", NULL};
+    static const char *const policies[] = {"error", "drop", "nan", "gaps", NULL};
     px_table table = {.layout = *(px_layout *)px_lua_check_handle(L, LAYOUT_AT, LAYOUT),
                       .missing = (px_missing)choice_option(L, "missing", policies),
                       .decimal = *px_lua_text_option(L, "decimal", "")};
     table.in = px_lua_check_input(L, e);
+    bool finds_labels = lua_getfield(L, IS_LABELS, "found") != LUA_TNIL;
+    lua_pop(L, 1);
     px_column *columns = px_alloc(&e->env, table.layout.width, sizeof *columns);
     for (size_t j = 0; j < table.layout.width; j++) {
         lua_geti(L, SLOTS, (lua_Integer)j + 1);
@@ -73,6 +75,7 @@ static px_table check_table(lua_State *L, px_lua_env *e, size_t slots)
         columns[j].slot = (ptrdiff_t)slot - 1;
         if (lua_geti(L, IS_LABELS, (lua_Integer)j + 1) != LUA_TNIL && slot)
             columns[j].labels = px_alloc(&e->env, 1, sizeof(px_dictionary));
+        columns[j].is_undecided = finds_labels && slot && !columns[j].labels;
         lua_pop(L, 2);
     }
     table.columns = columns;
@@ -105,6 +108,7 @@ static void push_findings(lua_State *L, const px_table *table)
     set_tally(L, "blank", table->blank);
     set_tally(L, "commented", table->commented);
     set_tally(L, "unread", table->unread);
+    set_tally(L, "marks", table->marks);
 }
 
 /* csv(options, layout, slots, is_labels, cols, has_target) returns X, y and the findings. */

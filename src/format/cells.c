@@ -271,9 +271,20 @@ bool px_is_placeholder(px_span text)
 {
     static const char *const words[] = {"na",    "n/a",    "null",    "none",    "?",
                                         "-",     "#n/a",   "#div/0!", "#value!", "#ref!",
-                                        "#num!", "#name?", "#nv",     "#null!"};
+                                        "#num!", "#name?", "#nv",     "#null!",  "<na>"};
     for (size_t i = 0; i < PX_COUNT(words); i++)
         if (px_span_is(text, words[i]))
+            return true;
+    return false;
+}
+
+bool px_is_missing_label(px_span text)
+{
+    static const char *const marks[] = {"NA",   "N/A",  "n/a", "#N/A", "<NA>",
+                                        "NULL", "null", "NaN", "nan",  "?"};
+    size_t length = px_span_length(text);
+    for (size_t i = 0; length >= 1 && length <= 4 && i < PX_COUNT(marks); i++)
+        if (*text.begin == *marks[i] && match(text, marks[i]) == length)
             return true;
     return false;
 }

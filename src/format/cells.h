@@ -58,5 +58,7 @@ bool px_cell_number(px_span text, px_notation notation, double *x);
 bool px_is_number(px_span text);
 /* NA, null and the like. */
 bool px_is_placeholder(px_span text);
+/* Those of them that mark a gap among labels too. "None", "-" and "Na" may well be labels. */
+bool px_is_missing_label(px_span text);
 
 #endif

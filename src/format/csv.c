@@ -33,6 +33,11 @@ px_csv px_read_csv(px_env *env, px_table *table, size_t cols, bool has_target, p
     table->if_text =
         "missing = \"drop\" skips such rows, missing = \"nan\" keeps them; ignore leaves "
         "a column out, categorical numbers its labels, skip passes over lines at the top";
+    if (table->missing == PX_MISSING_GAPS) {
+        table->if_empty = "remove the line, or add its cells";
+        table->if_text = "write a gap as NA or leave it empty; ignore leaves a column out, "
+                         "categorical reads it as labels, skip passes over lines at the top";
+    }
     table->if_text_columns = "ignore leaves them out, categorical numbers their labels";
     px_table_start(env, table);
     px_csv data = {{0, cols, NULL, true}, {0, 1, NULL, false}};

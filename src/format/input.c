@@ -94,7 +94,11 @@ void px_input_open(px_env *env, px_input *in, const char *path, const px_input_o
     snprintf(in->path, sizeof in->path, "%s", path);
     snprintf(in->encoding, sizeof in->encoding, "%s", options->encoding ? options->encoding : "");
     in->max_line = options->max_line ? options->max_line : MAX_LINE;
-    check(env, in, px_push_file(&in->layers, path));
+    px_span content = options->content;
+    in->is_measured = content.begin != NULL; /* measuring needs a file to open again */
+    check(env, in,
+          content.begin ? px_push_bytes(&in->layers, content.begin, px_span_length(content))
+                        : px_push_file(&in->layers, path));
     double size = (double)in->layers.file->size;
     double usual = size < 0 ? MAX_FILE : fmin(MAX_FILE, fmax(MAX_UNPACKED, MAX_RATIO * size));
     in->layers.max_bytes = options->max_bytes > 0 ? options->max_bytes : usual;
@@ -205,7 +209,7 @@ bool px_input_line(px_env *env, px_input *in, px_span *line)
 static bool open_again(const px_input *in, px_layers *layers)
 {
     px_stream *archive = NULL;
-    if (in->layers.file->size < 0 || !px_push_file(layers, in->path) ||
+    if (in->layers.file->size < 0 || in->layers.file->fd < 0 || !px_push_file(layers, in->path) ||
         !px_push_decompression(layers) || !px_push_archive(layers, &archive))
         return false;
     const char *name;

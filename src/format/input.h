@@ -10,6 +10,7 @@ typedef struct {
     double max_bytes;     /* of the content, once unpacked */
     size_t max_line;      /* in bytes */
     const char *encoding; /* of text, as iconv names it */
+    px_span content;      /* read in place of the file, whose path then only serves messages */
 } px_input_options;
 
 typedef struct {

@@ -119,3 +119,21 @@ bool px_push_file(px_layers *layers, const char *path)
         s->size = status.st_size;
     return true;
 }
+
+static ssize_t copy_bytes(px_stream *s, char *out, size_t room)
+{
+    size_t count = px_min_size(room, (size_t)s->size - (size_t)s->produced);
+    memcpy(out, (const char *)s->state + s->produced, count);
+    return (ssize_t)count;
+}
+
+bool px_push_bytes(px_layers *layers, const char *bytes, size_t count)
+{
+    px_stream *s = layers->file = px_layers_push(layers);
+    if (!s)
+        return false;
+    s->produce = copy_bytes;
+    s->state = (void *)bytes;
+    s->size = (int64_t)count;
+    return true;
+}

@@ -31,7 +31,7 @@ struct px_stream {
     ssize_t (*produce)(px_stream *s, char *out, size_t room);
     void (*close)(px_stream *s);
     void *state;
-    int fd;            /* of the lowest layer */
+    int fd;            /* of the lowest layer; -1 if that reads from memory */
     int64_t size;      /* of all that it will produce, where that is certain; else -1 */
     uint64_t produced; /* so far */
     char *buffer;      /* the unread bytes go from `at` to `end` */
@@ -59,6 +59,8 @@ bool px_stream_fill(px_stream *s, size_t wanted);
 /* Each of these pushes layers, and returns false on a fault. */
 
 bool px_push_file(px_layers *layers, const char *path);
+/* In place of a file. The bytes are not copied, so they must outlast the layer. */
+bool px_push_bytes(px_layers *layers, const char *bytes, size_t count);
 /* Undoes gzip, bzip2, xz or zstd, if the content is one of them. */
 bool px_push_decompression(px_layers *layers);
 /* If the content is a zip or tar archive, sets *archive to a layer that yields one member. */

@@ -102,16 +102,21 @@ static bool read_number(px_env *env, px_table *t, size_t j, double *x)
     return true;
 }
 
+/* 5% may be meant as 5 or as 0.05, and (5) as -5. */
+static bool is_styled_amount(px_span text)
+{
+    bool is_bracketed = *text.begin == '(' && text.end[-1] == ')';
+    return (is_bracketed || text.end[-1] == '%' || text.end[-1] == '-') &&
+           px_span_length(text) > 1U + is_bracketed &&
+           px_is_number((px_span){text.begin + is_bracketed, text.end - 1});
+}
+
 static _Noreturn void refuse_text(px_env *env, const px_table *t, size_t j, const char *remedy)
 {
     px_span text = t->cells[j].text;
     if (px_span_length(text) == 0)
         refuse_cell(env, t, j, "empty", t->if_empty);
-    /* 5% may be meant as 5 or as 0.05, and (5) as -5. Dropping such rows would be bad advice. */
-    bool is_bracketed = *text.begin == '(' && text.end[-1] == ')';
-    if ((is_bracketed || text.end[-1] == '%' || text.end[-1] == '-') &&
-        px_span_length(text) > 1U + is_bracketed &&
-        px_is_number((px_span){text.begin + is_bracketed, text.end - 1}))
+    if (is_styled_amount(text)) /* dropping such rows would be bad advice */
         refuse_cell(env, t, j, "a percentage or an amount in accounting style",
                     "save the column as plain numbers; ignore leaves it out");
     refuse_cell(env, t, j, "not a number", remedy);
@@ -120,6 +125,7 @@ static _Noreturn void refuse_text(px_env *env, const px_table *t, size_t j, cons
 /* What the first rows hold in one column of numbers. */
 typedef struct {
     size_t numbers, words;
+    size_t amounts;    /* the words that are percentages or the like */
     size_t first_word; /* its row in the sample */
 } column_census;
 
@@ -134,13 +140,35 @@ static column_census *count_words(px_env *env, px_table *t, const px_sample *sam
             px_span text = t->cells[j].text;
             if (!px_wants_number(&t->columns[j]) || !px_span_length(text))
                 continue;
+            if (px_is_missing_label(text))
+                continue;
             if (px_is_number(text))
                 columns[j].numbers++;
             else if (!px_is_placeholder(text) && columns[j].words++ == 0)
                 columns[j].first_word = i;
+            columns[j].amounts += is_styled_amount(text);
         }
     }
     return columns;
+}
+
+static void decide(px_env *env, px_column *column, bool is_text)
+{
+    column->is_undecided = false;
+    if (is_text)
+        column->labels = px_alloc(env, 1, sizeof *column->labels);
+}
+
+/* A column with nothing but gaps in the first rows is left for its first value to decide. */
+static void find_text_columns(px_env *env, px_table *t, const px_sample *sample)
+{
+    column_census *columns = count_words(env, t, sample);
+    for (size_t j = 0; j < t->layout.width; j++) {
+        column_census c = columns[j];
+        if (t->columns[j].is_undecided && c.numbers + c.words > 0)
+            decide(env, &t->columns[j], c.words > c.numbers + 2 * c.amounts);
+    }
+    px_release(env, columns);
 }
 
 /*
@@ -176,6 +204,7 @@ void px_table_start(px_env *env, px_table *t)
     t->notation = (px_notation){t->decimal, t->decimal != 0};
     px_sample *sample = px_alloc(env, 1, sizeof *sample);
     px_take_sample(env, t->in, t->layout.delimiter, sample);
+    find_text_columns(env, t, sample);
     for (size_t i = 0; i < sample->count; i++) {
         bool margin_is_clear;
         split(t, sample->text[i], &margin_is_clear);
@@ -187,20 +216,33 @@ void px_table_start(px_env *env, px_table *t)
     px_release(env, sample);
 }
 
+/* Where gaps are errors, NA stays a label, so that a file which uses it as one can be read. */
+static bool is_label(px_table *t, px_span text)
+{
+    if (!px_is_missing_label(text))
+        return px_span_length(text) > 0;
+    if (t->missing == PX_MISSING_ERROR)
+        tally(&t->marks, t->line);
+    return t->missing == PX_MISSING_ERROR;
+}
+
 static void read_cells(px_env *env, px_table *t, double *row)
 {
     for (size_t j = 0; j < t->layout.width; j++) {
-        const px_column *column = &t->columns[j];
+        px_column *column = &t->columns[j];
         if (column->slot < 0)
             continue;
-        bool is_empty = px_span_length(t->cells[j].text) == 0;
+        px_span text = t->cells[j].text;
+        if (column->is_undecided && px_span_length(text) && !px_is_missing_label(text))
+            decide(env, column, !px_is_number(text));
         double *x = &row[column->slot];
         *x = 0; /* a label gets its number once the row is sure to be kept */
-        if (column->labels ? !is_empty : read_number(env, t, j, x))
+        if (column->labels ? is_label(t, text) : read_number(env, t, j, x))
             continue;
-        if (t->missing == PX_MISSING_ERROR)
+        bool is_gap = column->labels || !px_span_length(text) || px_is_placeholder(text);
+        if (t->missing == PX_MISSING_ERROR || (t->missing == PX_MISSING_GAPS && !is_gap))
             refuse_text(env, t, j, t->if_text);
-        if (t->missing == PX_MISSING_NAN && !is_empty && !px_is_placeholder(t->cells[j].text))
+        if (t->missing == PX_MISSING_NAN && !is_gap)
             tally(&t->unread, t->line);
         *x = NAN;
     }
@@ -309,7 +351,7 @@ static bool read_plain_line(const px_table *t, px_span line, double *row)
             p = px_parse_number(p, decimal, &row[column->slot]);
         else if ((p = px_parse_number(p + 1, decimal, &row[column->slot])) && *p++ != '"')
             return false;
-        if (!p || column->labels)
+        if (!p || column->labels || column->is_undecided)
             return false;
         if (column == last)
             return px_skip_blanks(p) == line.end && is_kept(t, row);

@@ -9,12 +9,14 @@
 typedef enum {
     PX_MISSING_ERROR,
     PX_MISSING_DROP,
-    PX_MISSING_NAN
+    PX_MISSING_NAN,
+    PX_MISSING_GAPS /* NaN for an empty cell, NA and the like, but an error for other text */
 } px_missing;
 
 typedef struct {
     ptrdiff_t slot;        /* where in a row its value goes; -1 leaves it out */
     px_dictionary *labels; /* if set, its value is the position of its text in here */
+    bool is_undecided;     /* it gets labels if its cells turn out to be text */
 } px_column;
 
 static inline bool px_wants_number(const px_column *column)
@@ -31,7 +33,7 @@ typedef struct {
 typedef struct {
     px_input *in;
     px_layout layout;
-    const px_column *columns; /* one for each of the layout's */
+    px_column *columns; /* one for each of the layout's */
     px_missing missing;
     char decimal;                   /* 0: told by the cells */
     const char *if_empty, *if_text; /* what messages advise for such cells */
@@ -47,6 +49,7 @@ typedef struct {
     px_tally blank;     /* empty rows between others, which may be rows of missing values */
     px_tally commented; /* comments among the rows that have as many cells as a row */
     px_tally unread;    /* cells of text, other than NA and the like, that became NaN */
+    px_tally marks;     /* NA and the like that became labels, under PX_MISSING_ERROR */
 } px_table;
 
 void px_table_start(px_env *env, px_table *table);

@@ -5,7 +5,7 @@ void fuzz_read(px_env *env, px_input *in, fuzz_choices *choices)
 {
     px_layout_options options = fuzz_layout_options(choices);
     px_table table = {in, px_find_layout(env, in, &options), .decimal = options.decimal};
-    table.missing = (px_missing)fuzz_choose(choices, 3);
+    table.missing = (px_missing)fuzz_choose(choices, 4);
     size_t width = table.layout.width, ignored = fuzz_choose(choices, 2);
     fuzz_require(width > 0, "a table has a column");
     px_column *columns = px_alloc(env, width, sizeof *columns);
@@ -13,6 +13,9 @@ void fuzz_read(px_env *env, px_input *in, fuzz_choices *choices)
         columns[j].slot = (ptrdiff_t)j - (ptrdiff_t)ignored;
     if (fuzz_choose(choices, 2))
         columns[width - 1].labels = px_alloc(env, 1, sizeof(px_dictionary));
+    bool finds_labels = fuzz_choose(choices, 2);
+    for (size_t j = ignored; finds_labels && j < width; j++)
+        columns[j].is_undecided = !columns[j].labels;
     table.columns = columns;
     bool has_target = fuzz_choose(choices, 2) && width > ignored;
     px_share share = {0, fuzz_choose(choices, 3)};

@@ -1,5 +1,6 @@
 -- The arguments, options and types of option that the functions under `data` share.
 
+local base = require "proxlua.core.base"
 local options = require "proxlua.options"
 
 local common = {}
@@ -72,6 +73,20 @@ options.types.names = {
     noun = "a list of strings",
     accept = function(value)
         return list_of(value, function(name) return type(name) == "string" end)
+    end,
+}
+options.types.labels = {
+    noun = "lists of labels by column, as the fourth result of data.csv",
+    accept = function(value)
+        if type(value) ~= "table" then return nil end
+        local lists = {}
+        for column, list in pairs(value) do
+            -- An .npz file gives an empty list back as an empty vector.
+            lists[column] = base.type_name(list) == "vector" and #list == 0 and {}
+                or options.types.names.accept(list)
+            if not is_column(column) or not lists[column] then return nil end
+        end
+        return lists
     end,
 }
 

@@ -51,6 +51,7 @@ return function(o, file)
     local lines = first_lines(file:preview())
     local first = lines[1] or report.fail(o, "has no rows")
     if first:lower():find "^%s*%%+matrixmarket" then return "mtx" end
+    if require "proxlua.data.arff".is_arff(file:preview()) then return "csv" end
     if first:find "^%s*%w+::%w+::" then return "ratings" end
     if has_rating_header(lines) or is_timed_ratings(lines) then
         report.note(o, 'is read as ratings (format = "csv" reads it as a table)')

@@ -35,7 +35,7 @@ function data.libsvm(...) return read(libsvm, "libsvm", ...) end
 
 local csv = api.declare {
     name = "data.csv",
-    summary = "Reads a table of numbers: CSV, TSV, or columns between semicolons or blanks.",
+    summary = "Reads a table: CSV, TSV, columns between semicolons or blanks, or ARFF.",
     details = "y is nil without a target, and names (those of X's columns) without a header. With "
         .. "categorical there is a fourth result: for each such column, its labels in the order of their "
         .. "numbers. Negative column numbers count from the end. A first column without a name, as pandas "
@@ -46,8 +46,12 @@ local csv = api.declare {
         { name = "columns", type = "column|columns",
             help = "the columns of X, in order; by default all others" },
         { name = "ignore", type = "column|columns", help = "columns to leave out" },
-        { name = "categorical", type = "column|columns",
-            help = "columns of labels, which become 1, 2, 3 and so on in sorted order" },
+        { name = "categorical", type = "column|columns|boolean",
+            help = "columns of labels, which become 1, 2, 3 and so on in sorted order; true finds them" },
+        { name = "labels", type = "labels",
+            help = "the fourth result for another file, so that each label gets the number it had there" },
+        { name = "indicators", type = "boolean",
+            help = "gives X a column of zeros and ones for each label; X is sparse if those are over 50" },
         { name = "missing", type = "choice", range = "error|drop|nan", default = "error",
             help = "for a cell that is empty, absent or text: stop, drop its row, or read NaN" },
     }, common.LAYOUT, common.SHARE, common.TEXT_FILE),

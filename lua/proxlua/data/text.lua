@@ -28,18 +28,32 @@ function text.to_utf8(bytes)
     end))
 end
 
+---A name without what people vary in typing it: letter case and spacing.
+---@param name string
+---@return string
+function text.loosely(name)
+    return (name:lower():gsub("^#%s*", ""):gsub("\u{A0}", " "):gsub("%s+", " "))
+end
+
 -- Without quotes, a reader would take these for numbers.
 local NUMBER_WORDS = { nan = true, inf = true, infinity = true, ["true"] = true, ["false"] = true }
 
----One cell of a CSV file. Text that a spreadsheet would run as a formula gets an apostrophe in front.
+---Text as a quoted cell of a CSV file. If a spreadsheet would run it, it gets an apostrophe in front.
+---@param cell string
+---@return string
+function text.quoted(cell)
+    if cell:find "^'*%s*[-=+@\t\r]" then cell = "'" .. cell end
+    return '"' .. cell:gsub('"', '""') .. '"'
+end
+
+---One cell of a CSV file, in quotes where it needs them.
 ---@param value string|number
 ---@return string
 function text.csv_cell(value)
     if type(value) == "number" then return text.number(value) end
     local cell = tostring(value)
-    if cell:find "^'*%s*[-=+@\t\r]" then cell = "'" .. cell end
     if cell:find "^[%a_][%w_.]*$" and not NUMBER_WORDS[cell:lower()] then return cell end
-    return '"' .. cell:gsub('"', '""') .. '"'
+    return text.quoted(cell)
 end
 
 ---Writes a file that appears whole or not at all.
