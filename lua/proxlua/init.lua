@@ -13,6 +13,7 @@ for _, module in ipairs {
     "proxlua.compare",
     "proxlua.sweep",
     "proxlua.path",
+    "proxlua.model",
 } do
     for name, value in pairs(require(module)) do
         proxlua[name] = value

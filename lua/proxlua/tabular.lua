@@ -163,12 +163,19 @@ end
 
 local EXTENSIONS = { txt = "text", csv = "csv", md = "markdown", tex = "latex", html = "html" }
 
+---The format that a file's name asks for, if it is one of these.
+---@param path string
+---@return string?
+function tabular.format_of(path)
+    return EXTENSIONS[(path:match "%.(%w+)$" or ""):lower()]
+end
+
 ---Replaces a file with the table, in the format that its name asks for.
 ---@param who string
 ---@param path string
 ---@param t Table
 function tabular.save(who, path, t)
-    local format = EXTENSIONS[(path:match "%.(%w+)$" or ""):lower()]
+    local format = tabular.format_of(path)
     if not format then
         options.fail(who, "cannot tell the format of '%s': end the name in .csv, .md, .tex, .html or .txt",
             path)

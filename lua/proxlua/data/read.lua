@@ -80,17 +80,23 @@ local function check_share(o)
     end
 end
 
+-- Standard input is held whole, since an archive is read twice.
+local function open(o, file)
+    if o.path == "-" then o.content, o.path = io.stdin:read "a" or "", "standard input" end
+    file:open(o, o.path)
+end
+
 ---@param who string the public function that errors name
----@param format string a key of `readers`
+---@param format string|fun(o: table, file: userdata): ... a key of `readers`, or a function like those
 ---@param o table the checked options, and `path`
 ---@return any ...
 function read.file(who, format, o)
     o.who = who
     check_share(o)
     local file <close> = input.new(who)
-    file:open(o, o.path)
+    open(o, file)
     if format ~= "npz" then pick_member(o, file) end
-    return readers[format](o, file)
+    return (readers[format] or format)(o, file)
 end
 
 local function find_format(o, file)
@@ -111,7 +117,7 @@ end
 function read.any(who, o, others)
     o.who = who
     local file <close> = input.new(who)
-    file:open(o, o.path)
+    open(o, file)
     local format = find_format(o, file)
     local declared = api.declarations["data." .. format].options
     for name, value in pairs(options.check(("%s (as %s)"):format(who, format), declared, others)) do
@@ -120,7 +126,9 @@ function read.any(who, o, others)
     check_share(o)
     if format ~= "npz" then return readers[format](o, file) end
     local values = readers.npz(o, file)
-    if type(values) == "table" and values.proxlua_format ~= nil then
+    if type(values) == "table" and values.proxlua_model ~= nil then
+        return require "proxlua.model.saved".restore(who, values, o.path)
+    elseif type(values) == "table" and values.proxlua_format ~= nil then
         return require "proxlua.saved".restore(who, values, o.path)
     end
     return values

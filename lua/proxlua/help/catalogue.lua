@@ -14,6 +14,7 @@ catalogue.topics = {
         owners = { "vector", "matrix", "sparse", "random", "x", "A", "S", "rng" } },
     { name = "problems", summary = "Smooth terms f, built in or your own, and regularisation paths.",
         owners = { "problem", "p", "path", "fit" } },
+    { name = "models", summary = "From a table or ratings to predictions.", owners = { "model", "m", "rec" } },
     { name = "terms", summary = "Penalties and constraints h.", owners = { "prox", "h" } },
     { name = "solving", summary = "The methods, their options and their results.",
         owners = { "solve", "solver", "r" } },
@@ -29,6 +30,7 @@ local RECEIVERS = {
     vector = { "x" }, matrix = { "A", "x" }, ["sparse matrix"] = { "S", "A" },
     ["random generator"] = { "rng" }, problem = { "p" }, ["prox term"] = { "h" }, result = { "r" },
     comparison = { "c" }, figure = { "fig" }, sweep = { "s" }, ["regularisation path"] = { "fit" },
+    model = { "m" }, recommender = { "rec" },
 }
 
 ---"problem" and "nmf" for "problem.nmf"; "solve" twice for "solve".

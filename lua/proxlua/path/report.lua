@@ -53,10 +53,10 @@ local function series(fit, value)
 end
 
 -- The coefficients that ever leave 0, the earliest first, and among those the largest.
-local function by_entry(fit)
+local function by_entry(fit, units)
     local order, seen = {}, {}
     for _, r in ipairs(fit) do
-        local sizes = r.x:slice(1, fit.penalised):abs()
+        local sizes = r.x:div(units):slice(1, fit.penalised):abs()
         local present = sizes:find()
         for _, j in ipairs(present:select((-sizes:select(present)):argsort())) do
             if not seen[j] then order[#order + 1], seen[j] = math.tointeger(j), true end
@@ -86,10 +86,11 @@ local function mark_choices(panel, fit)
     return panel
 end
 
-local function coefficient_panel(fit, weights, names)
-    local panel, grey = { logx = true, xlabel = "weight", title = "coefficients" }, 0
-    for rank, j in ipairs(by_entry(fit)) do
-        local curve = { x = weights, y = series(fit, function(r) return r.x[j] end) }
+local function coefficient_panel(fit, weights, names, sizes)
+    local title, units = sizes and "standardised coefficients" or "coefficients", sizes or fit[1].x:copy():fill(1)
+    local panel, grey = { logx = true, xlabel = "weight", title = title }, 0
+    for rank, j in ipairs(by_entry(fit, units)) do
+        local curve = { x = weights, y = series(fit, function(r) return r.x[j] / units[j] end) }
         if rank <= NAMED then
             curve.label = names and names[j] or ("x[%d]"):format(j)
             panel[#panel + 1] = curve
@@ -110,19 +111,29 @@ local function validation_panel(fit, weights)
     }, fit)
 end
 
+---The coefficients against the weight, and any validation loss, as parts for plot.panels.
+---@param fit Path
+---@param names string[]?
+---@param sizes Vector? as standard.sizes gives them, to draw standardised coefficients
+---@return table coefficients, table? validation
+function report.panels(fit, names, sizes)
+    local weights = series(fit, function(r) return r.weight end)
+    return coefficient_panel(fit, weights, names, sizes), fit.folds and validation_panel(fit, weights)
+end
+
 ---@param who string
 ---@param fit Path
 ---@param args table checked options
 ---@return Figure
 function report.plot(who, fit, args)
-    local names, weights = args.names, series(fit, function(r) return r.weight end)
+    local names = args.names
     if #fit == 0 then fail(who, "the path was interrupted before its first weight") end
     if names and #names ~= fit.penalised then
         fail(who, "names has %d entries but there are %d coefficients", #names, fit.penalised)
     end
     if args.output then require("proxlua.plot.file").format(who, args.output) end
     args.names = nil
-    args[1], args[2] = coefficient_panel(fit, weights, names), fit.folds and validation_panel(fit, weights)
+    args[1], args[2] = report.panels(fit, names)
     return require("proxlua.plot.compose").panels(args)
 end
 
