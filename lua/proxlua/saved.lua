@@ -74,6 +74,15 @@ function saved.restore(who, entries, path)
     return result.new(r)
 end
 
+---The fields of a result, with its trace as a table by name.
+---@param r Result
+---@return table
+function saved.as_plain(r)
+    local values = { trace = r.trace }
+    for _, field in ipairs(FIELDS) do values[field.name] = r[field.name] end
+    return values
+end
+
 local function trace_as_csv(r)
     local names, header = result.series_of { r }, { "k" }
     for j, name in ipairs(names) do header[j + 1] = text.csv_cell(name) end
@@ -92,6 +101,8 @@ end
 function saved.write_result(who, path, r)
     if path:lower():find "%.csv$" then
         text.write(who, path, trace_as_csv(r))
+    elseif path == "-" or path:lower():find "%.json$" then
+        text.write(who, path, require "proxlua.data.json".encode(who, r))
     else
         npz.write(who, path, saved.flatten(who, r))
     end

@@ -1,5 +1,6 @@
--- Tables as aligned text, CSV, Markdown, LaTeX and HTML. In each, a cell's text stays text.
+-- Tables as aligned text, CSV, JSON, Markdown, LaTeX and HTML. In each, a cell's text stays text.
 
+local json = require "proxlua.data.json"
 local options = require "proxlua.options"
 local printable = require "proxlua.printable"
 local text = require "proxlua.data.text"
@@ -161,13 +162,22 @@ function tabular.html(t)
         .. notes(t, "<p>%s</p>\n", escaping(tabular.escape_html))
 end
 
-local EXTENSIONS = { txt = "text", csv = "csv", md = "markdown", tex = "latex", html = "html" }
+---A list with an object for each row.
+---@param t Table
+---@return string
+function tabular.json(t)
+    local names = {}
+    for j, column in ipairs(t.columns) do names[j] = column.name end
+    return json.encode(nil, json.records(names, t.rows))
+end
+
+local EXTENSIONS = { txt = "text", csv = "csv", json = "json", md = "markdown", tex = "latex", html = "html" }
 
 ---The format that a file's name asks for, if it is one of these.
 ---@param path string
 ---@return string?
 function tabular.format_of(path)
-    return EXTENSIONS[(path:match "%.(%w+)$" or ""):lower()]
+    return path == "-" and "json" or EXTENSIONS[(path:match "%.(%w+)$" or ""):lower()]
 end
 
 ---Replaces a file with the table, in the format that its name asks for.
@@ -177,8 +187,8 @@ end
 function tabular.save(who, path, t)
     local format = tabular.format_of(path)
     if not format then
-        options.fail(who, "cannot tell the format of '%s': end the name in .csv, .md, .tex, .html or .txt",
-            path)
+        options.fail(who, "cannot tell the format of '%s': end the name in .csv, .json, .md, .tex, .html "
+            .. "or .txt", path)
     end
     text.write(who, path, tabular[format](t))
 end

@@ -5,19 +5,26 @@ FUZZ_SEED ?= 1
 FUZZ_CC ?= clang
 FUZZ := $(BUILD)/fuzz
 FUZZ_ALL := $(filter-out harness,$(basename $(notdir $(wildcard tests/fuzz/*.c))))
-FUZZ_RUNS := $(addprefix fuzz/,$(if $(ONLY),$(filter $(ONLY),$(FUZZ_ALL)),$(FUZZ_ALL)))
+FUZZ_LUA := arff json mat xlsx
+fuzz_chosen = $(addprefix fuzz/,$(if $(ONLY),$(filter $(ONLY),$(1)),$(1)))
+FUZZ_RUNS := $(call fuzz_chosen,$(FUZZ_ALL))
+FUZZ_LUA_RUNS := $(call fuzz_chosen,$(FUZZ_LUA))
 FUZZ_OBJECTS := $(patsubst %.c,$(FUZZ)/obj/%.o,tests/fuzz/harness.c $(wildcard src/format/*.c) \
     src/base/cgroup.c src/base/env.c src/base/memory.c src/base/system.c src/array/dense.c \
     src/array/sparse.c)
 FUZZ_FLAGS := -std=c11 -O1 -g -DPX_CHUNK=128 -fopenmp -fsanitize=address,undefined,float-cast-overflow \
     -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: fuzz $(FUZZ_RUNS)
+.PHONY: fuzz $(FUZZ_RUNS) $(FUZZ_LUA_RUNS)
 
 fuzz: ## fuzz each parser for SECONDS (10); ONLY=name picks one
-	$(if $(FUZZ_RUNS),,$(error ONLY must be one of: $(FUZZ_ALL)))
+	$(if $(FUZZ_RUNS)$(FUZZ_LUA_RUNS),,$(error ONLY must be one of: $(FUZZ_ALL) $(FUZZ_LUA)))
 	@scripts/setup.sh build fuzz
-	@$(MAKE) --no-print-directory $(JOBS) $(FUZZ_RUNS)
+	@$(MAKE) --no-print-directory $(JOBS) $(FUZZ_RUNS) $(FUZZ_LUA_RUNS)
+
+# The parsers in Lua get random changes to their seeds, in the executable itself.
+$(FUZZ_LUA_RUNS): fuzz/%: $(PROXLUA)
+	@mkdir -p $(FUZZ) && $(PROXLUA) tests/fuzz/mutate.lua $* $(SECONDS) $(FUZZ_SEED) $(FUZZ)/$*-input
 
 # Each run starts from the seeds alone. An input that fails is kept as $(FUZZ)/NAME-crash-*.
 $(FUZZ_RUNS): fuzz/%: $(FUZZ)/%

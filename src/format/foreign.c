@@ -6,7 +6,7 @@
 #define SIGNATURE(bytes) bytes, sizeof(bytes) - 1
 
 static const char PAGE[] = "is an HTML or XML page, not a data file";
-static const char MATLAB[] = "is a MATLAB file: save it as CSV or MatrixMarket";
+static const char MATLAB[] = "is a MATLAB file (data.mat reads those that are saved with -v7)";
 static const char STATA[] = "is a Stata file: save it as CSV (export delimited)";
 static const char R_DATA[] = "is an R data file: save it as CSV (write.csv)";
 static const char FEATHER[] = "is a Feather or Arrow file: save it as CSV or .npy";
@@ -26,7 +26,8 @@ static const struct {
     {SIGNATURE("<?xml"), PAGE},
     {SIGNATURE("%pdf-"), "is a PDF document, not a data file"},
     {SIGNATURE("version https://git-lfs"), "only points at the data (git lfs pull fetches them)"},
-    {SIGNATURE("\xd0\xcf\x11\xe0"), "is a spreadsheet or another office document: save it as CSV"},
+    {SIGNATURE("\xd0\xcf\x11\xe0"),
+     "is an old or encrypted spreadsheet, or another office document: save it as CSV or .xlsx"},
     {SIGNATURE("par1\x15"), "is a Parquet file: save it as CSV or .npy"},
     {SIGNATURE("arrow1\0\0"), FEATHER},
     {SIGNATURE("fea1\0"), FEATHER},

@@ -59,7 +59,10 @@ static void open_file(px_env *env, px_output *out, const char *path)
     struct stat old;
     bool exists = stat(path, &old) == 0;
     bool is_stream = strcmp(path, "/dev/stdout") == 0 || strcmp(path, "/dev/stderr") == 0;
-    if (exists && (is_stream || !S_ISREG(old.st_mode))) {
+    if (strcmp(path, "-") == 0) {
+        fflush(stdout); /* what was printed earlier comes first */
+        out->fd = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+    } else if (exists && (is_stream || !S_ISREG(old.st_mode))) {
         out->fd = open(path, O_WRONLY | O_APPEND | O_CLOEXEC); /* a device cannot be replaced */
     } else {
         check_system(env, out, !exists || access(path, W_OK) == 0);

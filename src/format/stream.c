@@ -88,6 +88,23 @@ bool px_stream_fill(px_stream *s, size_t wanted)
     return true;
 }
 
+static int64_t place_in_bytes(const px_stream *s, int64_t offset, int whence)
+{
+    int64_t origin = whence == SEEK_SET ? 0 : whence == SEEK_END ? s->size : (int64_t)s->produced;
+    return offset < -origin || offset > s->size - origin ? -1 : origin + offset;
+}
+
+int64_t px_stream_seek(px_stream *s, int64_t offset, int whence)
+{
+    int64_t place = s->fd < 0 ? place_in_bytes(s, offset, whence) : lseek(s->fd, offset, whence);
+    if (place < 0)
+        return -1;
+    s->at = s->end = 0;
+    s->finished = false;
+    s->produced = (uint64_t)place;
+    return place;
+}
+
 static ssize_t read_file(px_stream *s, char *out, size_t room)
 {
     ssize_t count;

@@ -55,6 +55,8 @@ void px_layers_pop_to(px_layers *layers, const px_stream *kept);
 
 /* Holds `wanted` unread bytes afterwards, or all that are left. This moves the buffer. */
 bool px_stream_fill(px_stream *s, size_t wanted);
+/* As lseek, for the lowest layer. It forgets what it holds. */
+int64_t px_stream_seek(px_stream *s, int64_t offset, int whence);
 
 /* Each of these pushes layers, and returns false on a fault. */
 

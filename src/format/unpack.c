@@ -126,14 +126,8 @@ static la_ssize_t feed_archive(struct archive *archive, void *below, const void 
 static la_int64_t seek_archive(struct archive *archive, void *below, la_int64_t offset, int whence)
 {
     (void)archive;
-    px_stream *file = below;
-    off_t place = lseek(file->fd, offset, whence);
-    if (place < 0)
-        return ARCHIVE_FATAL;
-    file->at = file->end = 0;
-    file->finished = false;
-    file->produced = (uint64_t)place;
-    return place;
+    int64_t place = px_stream_seek(below, offset, whence);
+    return place < 0 ? ARCHIVE_FATAL : place;
 }
 
 static ssize_t read_archive(px_stream *s, char *out, size_t room)

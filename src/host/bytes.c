@@ -1,7 +1,9 @@
-/* proxlua.core.bytes: arrays as strings of bytes and back, hashes, and checksums. */
+/* proxlua.core.bytes: arrays as strings of bytes and back, hashes, checksums, and zlib streams. */
 #include <inttypes.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
+#include <zlib.h>
 
 #include "array/checksum.h"
 #include "bind/array.h"
@@ -60,13 +62,60 @@ static int to_vector(lua_State *L)
     return 1;
 }
 
+/* zlib's memory comes from userdata that the table at index 3 keeps, so an error leaks nothing. */
+static void *allocate_for_zlib(void *state, unsigned count, unsigned size)
+{
+    lua_State *L = state;
+    void *block = lua_newuserdatauv(L, (size_t)count * size, 0);
+    lua_rawsetp(L, 3, block);
+    return block;
+}
+
+static void leave_to_collector(void *state, void *block)
+{
+    (void)state;
+    (void)block;
+}
+
+/* inflate(zlib stream, most bytes) returns the content, or nil and "limit" or "damaged". */
+static int inflate_stream(lua_State *L)
+{
+    size_t size;
+    const char *packed = luaL_checklstring(L, 1, &size);
+    double limit = luaL_checknumber(L, 2);
+    luaL_argcheck(L, size <= UINT_MAX, 1, "too long");
+    lua_settop(L, 2);
+    lua_newtable(L);
+    z_stream z = {.next_in = (Bytef *)packed,
+                  .avail_in = (uInt)size,
+                  .zalloc = allocate_for_zlib,
+                  .zfree = leave_to_collector,
+                  .opaque = L};
+    int status = inflateInit(&z);
+    luaL_Buffer content;
+    luaL_buffinit(L, &content);
+    while (status == Z_OK && (double)luaL_bufflen(&content) <= limit) {
+        const uInt room = 1 << 16;
+        z.next_out = (Bytef *)luaL_prepbuffsize(&content, room);
+        z.avail_out = room;
+        status = inflate(&z, Z_NO_FLUSH);
+        luaL_addsize(&content, room - z.avail_out);
+    }
+    bool is_too_long = (double)luaL_bufflen(&content) > limit;
+    if (status == Z_STREAM_END && !is_too_long) {
+        luaL_pushresult(&content);
+        return 1;
+    }
+    lua_pushnil(L);
+    lua_pushstring(L, is_too_long ? "limit" : "damaged");
+    return 2;
+}
+
 int px_open_bytes(lua_State *L)
 {
-    static const luaL_Reg functions[] = {{"hash", hash},
-                                         {"checksum", checksum},
-                                         {"of_array", of_array},
-                                         {"to_vector", to_vector},
-                                         {0}};
+    static const luaL_Reg functions[] = {
+        {"hash", hash},           {"checksum", checksum},      {"of_array", of_array},
+        {"to_vector", to_vector}, {"inflate", inflate_stream}, {0}};
     luaL_newlib(L, functions);
     return 1;
 }

@@ -47,6 +47,53 @@ function files.zip(members)
         .. string.pack("<I2I2I2I2I4I4I2", 0, 0, #members, #members, #directory, #body, 0)
 end
 
+---The members of a workbook, for files.zip. `sheets` lists {name, the XML of its rows}.
+function files.workbook(sheets, strings)
+    local book, relations = "", '<Relationship Id="s" Type="x/sharedStrings" Target="sharedStrings.xml"/>'
+        .. '<Relationship Id="t" Type="x/styles" Target="/xl/styles.xml"/>'
+    local members = {
+        { "xl/sharedStrings.xml", "<sst>" .. (strings or "") .. "</sst>" },
+        { "xl/styles.xml", '<styleSheet><numFmt numFmtId="164" formatCode="0.0&quot; days&quot;"/><cellXfs>'
+            .. '<xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="164"/></cellXfs></styleSheet>' },
+    }
+    for k, sheet in ipairs(sheets) do
+        book = book .. ('<sheet name="%s" sheetId="%d" r:id="r%d"/>'):format(sheet[1], k, k)
+        relations = relations .. ('<Relationship Id="r%d" Type="x/worksheet" Target="s%d.xml"/>'):format(k, k)
+        table.insert(members, 1, { ("xl/s%d.xml"):format(k), "<sheetData>" .. sheet[2] .. "</sheetData>" })
+    end
+    members[#members + 1] = { "xl/workbook.xml", "<workbook><sheets>" .. book .. "</sheets></workbook>" }
+    members[#members + 1] = { "xl/_rels/workbook.xml.rels", relations }
+    return members
+end
+
+---An element of a MATLAB file, in the byte order "<" or ">".
+function files.mat_element(order, kind, content)
+    return string.pack(order .. "I4s4", kind, content) .. ("\0"):rep(-#content % 8)
+end
+
+---A variable of a MATLAB file. `flags` holds its class, and `rest` lists {type, content}.
+function files.mat_variable(order, name, flags, shape, rest)
+    local body = files.mat_element(order, 6, string.pack(order .. "I4I4", flags, 0))
+        .. files.mat_element(order, 5, files.pack(order .. "i4", shape)) .. files.mat_element(order, 1, name)
+    for _, part in ipairs(rest) do body = body .. files.mat_element(order, part[1], part[2]) end
+    return files.mat_element(order, 14, body)
+end
+
+---A variable as -v7 packs it: in a zlib stream, here of one stored block.
+function files.mat_packed(order, variable)
+    local a, b = 1, 0
+    for i = 1, #variable do
+        a = (a + variable:byte(i)) % 65521
+        b = (b + a) % 65521
+    end
+    return string.pack(order .. "I4s4", 15, "\x78\1\1" .. string.pack("<I2I2", #variable, #variable ~ 0xFFFF)
+        .. variable .. string.pack(">I2I2", b, a))
+end
+
+function files.mat(order, variables)
+    return string.pack(order .. "c124I2I2", "MATLAB 5.0 MAT-file", 0x100, 0x4D49) .. table.concat(variables)
+end
+
 ---Text in UTF-16 or UTF-32, by the format of a code unit, such as "<I2". No surrogates.
 function files.wide(format, text)
     return files.pack(format, { utf8.codepoint(text, 1, -1) })

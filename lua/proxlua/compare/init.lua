@@ -64,7 +64,8 @@ local save = api.declare {
     name = "c:save",
     summary = "Writes the table of results as CSV, Markdown, LaTeX, HTML or text.",
     arguments = {
-        { name = "path", type = "path", required = true, help = "ends in .csv, .md, .tex, .html or .txt" },
+        { name = "path", type = "path", required = true,
+            help = "ends in .csv, .json, .md, .tex, .html or .txt" },
     },
     example = EXAMPLE .. 'c:save("c.csv")',
 }

@@ -5,7 +5,7 @@ local options = require "proxlua.options"
 
 local common = {}
 
-common.PATH = { name = "path", type = "path", required = true, help = "the file, compressed or not" }
+common.PATH = { name = "path", type = "path", required = true, help = 'the file, compressed or not; "-" is standard input' }
 
 common.SET = {
     name = "name", type = "choice", required = true, help = "the data set",
@@ -36,6 +36,10 @@ common.SHARE = {
         help = "the part to keep: the rows part, part + parts, part + 2 parts and so on" },
 }
 
+common.SHEET = {
+    name = "sheet", type = "string|integer", help = "of a workbook: its name or number; by default the first",
+}
+
 common.LAYOUT = {
     { name = "delimiter", type = "string",
         help = "one character, '::', or ' ' for runs of blanks; by default told from the first rows" },
@@ -44,6 +48,7 @@ common.LAYOUT = {
     { name = "header", type = "boolean",
         help = "whether a row names the columns; by default told from the rows" },
     { name = "skip", type = "integer", range = "[0, inf)", help = "lines to pass over at the top" },
+    common.SHEET,
 }
 
 local function is_column(value)

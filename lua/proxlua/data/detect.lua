@@ -1,5 +1,7 @@
 -- Tells the format of a file by its content.
 
+local arff = require "proxlua.data.arff"
+local json = require "proxlua.data.json"
 local report = require "proxlua.data.report"
 local tables = require "proxlua.data.tables"
 
@@ -48,10 +50,13 @@ end
 return function(o, file)
     local binary = file:binary_kind()
     if binary then return binary end
-    local lines = first_lines(file:preview())
+    if file:start(6) == "MATLAB" and file:start(128):find "\0" then return "mat" end
+    local start = file:preview()
+    if arff.is_arff(start) then return "csv" end
+    if json.is_json(start) and not o.delimiter then return "json" end
+    local lines = first_lines(start)
     local first = lines[1] or report.fail(o, "has no rows")
     if first:lower():find "^%s*%%+matrixmarket" then return "mtx" end
-    if require "proxlua.data.arff".is_arff(file:preview()) then return "csv" end
     if first:find "^%s*%w+::%w+::" then return "ratings" end
     if has_rating_header(lines) or is_timed_ratings(lines) then
         report.note(o, 'is read as ratings (format = "csv" reads it as a table)')

@@ -35,7 +35,7 @@ function data.libsvm(...) return read(libsvm, "libsvm", ...) end
 
 local csv = api.declare {
     name = "data.csv",
-    summary = "Reads a table: CSV, TSV, columns between semicolons or blanks, or ARFF.",
+    summary = "Reads a table: CSV, TSV, columns between blanks, an Excel workbook, ARFF or JSON.",
     details = "y is nil without a target, and names (those of X's columns) without a header. With "
         .. "categorical there is a fourth result: for each such column, its labels in the order of their "
         .. "numbers. Negative column numbers count from the end. A first column without a name, as pandas "
@@ -144,6 +144,40 @@ print(data.npz("fit.npz").x)]],
 ---@return table|userdata values
 function data.npz(...) return read(npz, "npz", ...) end
 
+local mat = api.declare {
+    name = "data.mat",
+    summary = "Reads a MATLAB file as a table of its variables by name.",
+    details = "Real and logical arrays of two axes, dense or sparse, text, structs and lists of cells are read. "
+        .. "One row or column gives a vector, and one entry a number. Anything else is passed over with a note.",
+    arguments = { common.PATH },
+    options = common.ANY_FILE,
+    returns = "values",
+    example = [[
+data.save("fit.mat", {A = sparse.eye(2), b = vector{1, 2}})
+print(data.mat("fit.mat").A)]],
+}
+
+---@param ... any the path and the options
+---@return table values
+function data.mat(...) return read(mat, "mat", ...) end
+
+local json = api.declare {
+    name = "data.json",
+    summary = "Reads JSON as Lua tables, strings and numbers.",
+    details = "null is NaN. Several values in a row, as in JSON Lines, give a list. data.csv and model.fit read "
+        .. "a table from JSON.",
+    arguments = { common.PATH },
+    options = common.TEXT_FILE,
+    returns = "value",
+    example = [[
+data.save("job.json", {b = vector{1, 2}, l1 = 0.1})
+print(data.json("job.json").l1)]],
+}
+
+---@param ... any the path and the options
+---@return any value
+function data.json(...) return read(json, "json", ...) end
+
 local idx = api.declare {
     name = "data.idx",
     summary = "Reads an IDX file, as of MNIST: raw images as a matrix, one a row, or labels as a vector.",
@@ -165,8 +199,9 @@ local load = api.declare {
     details = "It returns what that format's own reader does, and passes other options on to it.",
     arguments = { common.PATH },
     options = options.join({
-        { name = "format", type = "choice", range = "csv|libsvm|ratings|mtx|idx|npy|npz",
+        { name = "format", type = "choice", range = "csv|libsvm|ratings|mtx|idx|npy|npz|mat|json",
             help = "the reader to use, whatever the file looks like" },
+        common.SHEET,
     }, common.TEXT_FILE),
     returns = "...",
     example = [[
@@ -190,18 +225,21 @@ end
 
 local save = api.declare {
     name = "data.save",
-    summary = "Writes a value in the format of the file's extension: .npy, .npz, .csv, .tsv, .mtx or .svm.",
+    summary = "Writes a value in the extension's format: .npy, .npz, .csv, .tsv, .json, .mat, .mtx or .svm.",
     details = "A further .gz, .bz2, .xz, .zst or .zip compresses it. The file appears whole or not at all, "
         .. "and every double reads back exactly. An .npz file takes a table of arrays, numbers, strings "
-        .. "and further tables by name, or a sparse matrix in SciPy's layout.",
+        .. "and further tables by name, or a sparse matrix in SciPy's layout. So do .mat and .json. "
+        .. 'The path "-" is standard output, which gets CSV for an array and JSON for anything else.',
     arguments = {
         { name = "path", type = "path", required = true, help = "the file" },
         { name = "value", type = "any", required = true, help = "an array, a table of them, or a result" },
     },
     options = {
-        { name = "names", type = "names", help = "for .csv and .tsv: the header" },
+        { name = "names", type = "names", help = "for .csv and .tsv: the header; for .json: the keys of each row" },
         { name = "labels", type = "vector", help = "for .svm: a label for each row" },
         { name = "compress", type = "boolean", help = "for .npz: as NumPy's savez_compressed" },
+        { name = "format", type = "choice", range = "npy|npz|csv|tsv|json|mat|mtx|svm",
+            help = "the format, whatever the name" },
     },
     example = [[data.save("points.csv", {{1, 0.5}, {2, 0.25}}, {names = {"k", "step"}})]],
 }

@@ -28,6 +28,13 @@ function readers.ratings(o, file) return require "proxlua.data.tables".ratings(o
 
 function readers.npy(_, file) return (require "proxlua.data.npy".read(file)) end
 
+function readers.mat(o, file) return require "proxlua.data.mat_read"(o, file) end
+
+function readers.json(o, file)
+    file:preview() -- which decodes the text
+    return (require "proxlua.data.json".decode(o, file:rest()))
+end
+
 function readers.npz(o, file) return require "proxlua.data.npz".read_members(o, file) end
 
 -- The members that the user may mean: one of that very name, or else those in any folder.
@@ -43,7 +50,7 @@ end
 local function refuse_members(o, names)
     for _, name in ipairs(names) do
         if name == "[Content_Types].xml" or name == "mimetype" then
-            report.fail(o, "is a spreadsheet or another office document: save it as CSV")
+            report.fail(o, "is a spreadsheet or another office document: save it as CSV (data.csv reads .xlsx)")
         end
     end
     if #names == 0 then report.fail(o, "is an empty archive, or holds only folders and links") end
@@ -52,8 +59,12 @@ local function refuse_members(o, names)
         names[1]:find "%.npy$" and ", data.npz reads all" or "")
 end
 
+local function is_for_tables(format)
+    return format == "csv" or format == "ratings" or type(format) ~= "string"
+end
+
 -- The first pass also compares the checksum of a compressed tar archive, which lies at its end.
-local function pick_member(o, file)
+local function pick_member(o, file, format)
     local member, is_archive = file:member()
     if not is_archive then
         if o.member then report.fail(o, "is not an archive, so it has no member '%s'", o.member) end
@@ -62,6 +73,9 @@ local function pick_member(o, file)
     local names = {}
     while member do
         names[#names + 1] = text.to_utf8(member)
+        if member == "xl/workbook.xml" and not o.member and is_for_tables(format) then
+            return require "proxlua.data.convert".workbook(o, file)
+        end
         member = file:next_member()
     end
     local found = candidates(names, o.member and text.to_utf8(o.member))
@@ -95,7 +109,7 @@ function read.file(who, format, o)
     check_share(o)
     local file <close> = input.new(who)
     open(o, file)
-    if format ~= "npz" then pick_member(o, file) end
+    if format ~= "npz" then pick_member(o, file, format) end
     return (readers[format] or format)(o, file)
 end
 
@@ -105,7 +119,7 @@ local function find_format(o, file)
     if o.format == "npz" or not o.format and holds_arrays and not o.path:find "%.npy%.zip$" then
         return "npz"
     end
-    pick_member(o, file)
+    pick_member(o, file, o.format)
     return o.format or require "proxlua.data.detect"(o, file)
 end
 

@@ -1,6 +1,7 @@
 -- data.save: a value, in the format that the file's extension names.
 
 local base = require "proxlua.core.base"
+local json = require "proxlua.data.json"
 local nested = require "proxlua.data.nested"
 local npy = require "proxlua.data.npy"
 local npz = require "proxlua.data.npz"
@@ -19,7 +20,22 @@ end
 -- So many cells take 20 GB and minutes to write, even if all are zeros.
 local MOST_SPARSE_CELLS = 1e10
 
+local function is_words(value)
+    return base.type_name(value) == "table" and type(value[1]) == "string"
+end
+
+local function check_names(o, cols)
+    if o.names and #o.names ~= cols then options.fail(o.who, "there are %d names but %d columns", #o.names, cols) end
+end
+
+-- A list of strings, such as predicted labels, is one column.
+local function write_words(o, file)
+    check_names(o, 1)
+    for _, word in ipairs(options.join(o.names or {}, o.value)) do file:write(text.csv_cell(word) .. "\n") end
+end
+
 local function write_table(o, file, delimiter)
+    if is_words(o.value) then return write_words(o, file) end
     local A = as_array(o)
     local rows, cols
     if base.type_name(A) == "vector" then rows, cols = #A, 1 else rows, cols = A:shape() end
@@ -31,8 +47,8 @@ local function write_table(o, file, delimiter)
             .. "matrix (.mtx, .npz and .svm keep only its %d entries)", o.path, rows * cols / 5e8, rows, cols,
             A:nnz())
     end
+    check_names(o, cols)
     if o.names then
-        if #o.names ~= cols then options.fail(o.who, "there are %d names but %d columns", #o.names, cols) end
         local cells = {}
         for j, name in ipairs(o.names) do cells[j] = text.csv_cell(name) end
         file:write(table.concat(cells, delimiter) .. "\n")
@@ -44,6 +60,23 @@ local function write_npz(o, file)
     local is_named = nested.is_record(o.value) or base.type_name(o.value) == "table" and next(o.value) == nil
     if is_sparse(o.value) then return file:sparse_npz("", o.value) end
     npz.write_members(o.who, file, is_named and o.value or { arr_0 = o.value })
+end
+
+local function write_mat(o, file)
+    require "proxlua.data.mat_write"(o.who, file, nested.is_record(o.value) and o.value or { A = o.value })
+end
+
+local function as_records(o)
+    local A, rows = is_words(o.value) and o.value or as_array(o), {}
+    local is_column = is_words(A) or base.type_name(A) == "vector"
+    check_names(o, is_column and 1 or select(2, A:shape()))
+    for i = 1, is_column and #A or A:shape() do rows[i] = is_column and { A[i] } or A:row(i) end
+    return json.records(o.names, rows)
+end
+
+local function write_json(o, file)
+    if o.names then o.value = as_records(o) end
+    file:write(json.encode(o.who, o.value))
 end
 
 local function write_npy(o, file)
@@ -61,26 +94,34 @@ local function write_libsvm(o, file)
     file:libsvm(is_sparse(A) and A or A:sparse(), o.labels)
 end
 
--- By extension: the writer, and the option that only it takes.
+-- By extension: the writer, the option that only it takes, and whether it holds tables by name.
 local FORMATS = {
     csv = { function(o, file) write_table(o, file, ",") end, "names" },
     tsv = { function(o, file) write_table(o, file, "\t") end, "names" },
     mtx = { function(o, file) file:mtx(as_array(o)) end },
     npy = { write_npy },
-    npz = { write_npz, "compress" },
+    npz = { write_npz, "compress", holds_records = true },
+    mat = { write_mat, holds_records = true },
+    json = { write_json, "names", holds_records = true },
     svm = { write_libsvm, "labels" },
     libsvm = { write_libsvm, "labels" },
 }
 
 local PACKINGS = { gz = true, bz2 = true, xz = true, zst = true, zip = true }
 
+local function is_array(value)
+    local kind = base.type_name(value)
+    return type(value) == "userdata" or kind == "table" and value[1] ~= nil and not nested.is_record(value)
+end
+
 local function choose_format(o)
     local stem, extension = o.path:lower():match "^(.*)%.(%w+)$"
     local packing = PACKINGS[extension] and extension
     if packing then extension = stem:match "%.(%w+)$" end
+    extension = o.format or o.path == "-" and (is_array(o.value) and "csv" or "json") or extension
     local format = FORMATS[extension]
     if not format or extension == "npz" and packing == "zip" then
-        options.fail(o.who, "%s: the name must end in .npy, .npz, .csv, .tsv, .mtx or .svm, "
+        options.fail(o.who, "%s: the name must end in .npy, .npz, .csv, .tsv, .json, .mat, .mtx or .svm, "
             .. "and may add .gz, .bz2, .xz, .zst or .zip", o.path)
     end
     for _, key in ipairs { "names", "labels", "compress" } do
@@ -88,7 +129,7 @@ local function choose_format(o)
             options.fail(o.who, "option '%s' does not apply to a .%s file", key, extension)
         end
     end
-    return format[1], packing
+    return format, packing
 end
 
 ---@param who string
@@ -96,12 +137,14 @@ end
 return function(who, o)
     o.who = who
     local own_save = type(o.value) == "table" and getmetatable(o.value) and o.value.save
-    if type(own_save) == "function" then
+    if type(own_save) == "function" and not (o.format == "json" and getmetatable(o.value).__json) then
+        if o.format then options.fail(who, "a %s takes its format from the name", base.type_name(o.value)) end
         own_save(o.value, o.path)
         return
     end
-    local write, packing = choose_format(o)
-    if write ~= write_npz and nested.is_record(o.value) then
+    local format, packing = choose_format(o)
+    local write = format[1]
+    if not format.holds_records and nested.is_record(o.value) then
         options.fail(who, "%s: this format holds one array; a table of arrays or labels needs .npz", o.path)
     end
     local file <close> = output.new(who)

@@ -1,5 +1,6 @@
 -- Delimited tables: which columns go where, for data.csv and data.ratings.
 
+local convert = require "proxlua.data.convert"
 local labels = require "proxlua.data.labels"
 local options = require "proxlua.options"
 local report = require "proxlua.data.report"
@@ -40,7 +41,8 @@ end
 ---@param file userdata
 ---@return table t with `width`, and `names` if there is a header
 function tables.open(o, file)
-    local declared = require "proxlua.data.convert"(o, file)
+    if o.sheet then report.fail(o, "is not a workbook, so it has no sheet %s", options.describe(o.sheet)) end
+    local declared = convert.text(o, file)
     if o.delimiter and o.delimiter ~= "::" and not o.delimiter:find '^[\t !#-*,/:-@^_|~]$' then
         options.fail(o.who, "delimiter must be one punctuation mark, a tab, a space or '::', found %s",
             options.describe(o.delimiter))

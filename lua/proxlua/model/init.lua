@@ -170,8 +170,8 @@ end
 local save = api.declare {
     name = "m:save",
     summary = "Writes the model to an .npz file, with all that it does to the columns.",
-    details = "data.load reads it back, and runs no code from it. A name that ends in .csv, .json, .md, .tex,\n"
-        .. ".html or .txt gets the table of coefficients alone.",
+    details = "data.load reads it back, and runs no code from it. A name that ends in .csv, .md, .tex, .html\n"
+        .. 'or .txt gets the table of coefficients alone; .json and "-" get a summary in JSON.',
     arguments = { { name = "path", type = "path", required = true, help = "the file" } },
     example = EXAMPLE .. 'm:save("flats.npz")\nprint(data.load("flats.npz"):predict("flats.csv"))',
 }
@@ -180,6 +180,10 @@ local save = api.declare {
 function Model:save(...)
     save:check_receiver(self, Model)
     require "proxlua.model.saved".write_model(save.name, save:check(...).path, self)
+end
+
+function Model:__json()
+    return require "proxlua.model.report".as_plain(self)
 end
 
 function Model:__tostring()

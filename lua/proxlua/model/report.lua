@@ -89,6 +89,18 @@ function report.table(m, without_zeros)
     return t
 end
 
+---The public fields that a saved model has too.
+---@param m Model
+---@return table
+function report.as_plain(m)
+    local values = { columns = m._layout.treatment }
+    for _, key in ipairs { "loss", "penalty", "weight", "delta", "target", "classes", "rows", "training_score",
+        "coefficients", "standard_errors", "notes" } do
+        values[key] = m[key]
+    end
+    return values
+end
+
 local function headline(m)
     local subject = m.target
     if m.loss == "multinomial" then

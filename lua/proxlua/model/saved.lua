@@ -3,11 +3,13 @@
 local base = require "proxlua.core.base"
 local classes = require "proxlua.model.classes"
 local columns = require "proxlua.model.columns"
+local json = require "proxlua.data.json"
 local losses = require "proxlua.model.losses"
 local npz = require "proxlua.data.npz"
 local options = require "proxlua.options"
 local report = require "proxlua.model.report"
 local tabular = require "proxlua.tabular"
+local text = require "proxlua.data.text"
 
 local saved = { FORMAT = 1 }
 
@@ -123,6 +125,7 @@ end
 ---@param path string
 ---@param m Model
 function saved.write_model(who, path, m)
+    if tabular.format_of(path) == "json" then return text.write(who, path, json.encode(who, m)) end
     if tabular.format_of(path) then return tabular.save(who, path, report.table(m)) end
     local entries = { proxlua_model = saved.FORMAT, kind = "linear" }
     put(entries, "", MODEL, m)

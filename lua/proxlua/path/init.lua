@@ -108,7 +108,8 @@ local save = api.declare {
     name = "fit:save",
     summary = "Writes the table of a path as CSV, Markdown, LaTeX, HTML or text.",
     arguments = {
-        { name = "file", type = "path", required = true, help = "ends in .csv, .md, .tex, .html or .txt" },
+        { name = "file", type = "path", required = true,
+            help = "ends in .csv, .json, .md, .tex, .html or .txt" },
     },
     example = EXAMPLE .. 'fit:save("path.csv")',
 }

@@ -81,7 +81,7 @@ local save = api.declare {
     name = "r:save",
     summary = "Writes the whole result to an .npz file.",
     details = "data.load reads it back, and NumPy opens it without pickle. A name that ends in .csv gets\n"
-        .. "the trace alone.",
+        .. 'the trace alone. One that ends in .json gets JSON, and so does "-", which is standard output.',
     arguments = { { name = "path", type = "path", required = true, help = "the file" } },
     example = [[
 solve(problem.rosenbrock()):save("run.npz")
@@ -92,6 +92,10 @@ print(data.load("run.npz"))]],
 function Result:save(path)
     save:check_receiver(self, Result)
     require "proxlua.saved".write_result(save.name, save:check(path).path, self)
+end
+
+function Result:__json()
+    return require "proxlua.saved".as_plain(self)
 end
 
 local plot = api.declare {

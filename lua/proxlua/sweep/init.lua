@@ -95,7 +95,7 @@ The statistics are mean, median, std (with n − 1), min and max. They cover all
             help = "of each field" },
         { name = "layout", type = "choice", range = "long|wide", default = "long",
           help = "a row for each method, or the methods side by side" },
-        { name = "output", type = "path", help = "a file to write: .csv, .md, .tex, .html or .txt" },
+        { name = "output", type = "path", help = "a file to write: .csv, .json, .md, .tex, .html or .txt" },
     },
     returns = "t",
     example = EXAMPLE
@@ -112,7 +112,8 @@ local save = api.declare {
     name = "s:save",
     summary = "Writes a table with a row for each run.",
     arguments = {
-        { name = "path", type = "path", required = true, help = "ends in .csv, .md, .tex, .html or .txt" },
+        { name = "path", type = "path", required = true,
+            help = "ends in .csv, .json, .md, .tex, .html or .txt" },
     },
     example = EXAMPLE .. 's:save("runs.csv")',
 }

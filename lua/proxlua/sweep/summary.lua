@@ -18,7 +18,7 @@ function Summary:__tostring()
     return self.silent and "" or tabular.text(self):sub(1, -2)
 end
 
----@param path string ends in .csv, .md, .tex, .html or .txt
+---@param path string ends in .csv, .json, .md, .tex, .html or .txt
 function Summary:save(path)
     path = options.value("save", { name = "path", type = "path", required = true }, path)
     if not self.silent then tabular.save("s:table", path, self) end
