@@ -236,7 +236,7 @@ static void read_cells(px_env *env, px_table *t, double *row)
         if (column->is_undecided && px_span_length(text) && !px_is_missing_label(text))
             decide(env, column, !px_is_number(text));
         double *x = &row[column->slot];
-        *x = 0; /* a label gets its number once the row is sure to be kept */
+        *x = 0; /* which a label keeps until number_labels */
         if (column->labels ? is_label(t, text) : read_number(env, t, j, x))
             continue;
         bool is_gap = column->labels || !px_span_length(text) || px_is_placeholder(text);
@@ -294,6 +294,16 @@ static bool passes_over(px_table *t, px_span record)
     return true;
 }
 
+/* A label gets its number only once its row is sure to be kept. */
+static void number_labels(px_env *env, const px_table *t, double *row)
+{
+    for (size_t j = 0; j < t->layout.width; j++) {
+        const px_column *column = &t->columns[j];
+        if (column->labels && column->slot >= 0 && !isnan(row[column->slot]))
+            row[column->slot] = (double)px_dictionary_add(env, column->labels, t->cells[j]);
+    }
+}
+
 /* Any record at all. Returns whether it gave a row. */
 static bool read_record(px_env *env, px_table *t, px_span record, double *row)
 {
@@ -320,11 +330,7 @@ static bool read_record(px_env *env, px_table *t, px_span record, double *row)
         tally(&t->dropped, t->line);
         return false;
     }
-    for (size_t j = 0; j < t->layout.width; j++) {
-        const px_column *column = &t->columns[j];
-        if (column->labels && column->slot >= 0 && !isnan(row[column->slot]))
-            row[column->slot] = (double)px_dictionary_add(env, column->labels, t->cells[j]);
-    }
+    number_labels(env, t, row);
     return true;
 }
 
@@ -336,8 +342,25 @@ static const char *pass_plain_cell(const char *p, const char *end, char delimite
     return is_plain ? px_find_delimiter(p, end, delimiter) : NULL;
 }
 
-/* The usual record, one line of plain numbers, in one pass. False leaves it to the above. */
-static bool read_plain_line(const px_table *t, px_span line, double *row)
+/* The same for a label that is no gap, and has nothing to be trimmed. */
+static const char *take_plain_label(const char *p, const char *end, char delimiter, px_cell *cell)
+{
+    const char *stop = pass_plain_cell(p, end, delimiter);
+    *cell = (px_cell){{p, stop}};
+    bool is_plain = stop && stop[-1] > ' ' && stop[-1] < 0x7f && !px_is_missing_label(cell->text);
+    return is_plain ? stop : NULL;
+}
+
+static const char *take_plain_number(const char *p, char decimal, double *x)
+{
+    if (*p != '"')
+        return px_parse_number(p, decimal, x);
+    p = px_parse_number(p + 1, decimal, x);
+    return p && *p == '"' ? p + 1 : NULL;
+}
+
+/* The usual record, one line of plain cells, in one pass. False leaves it to the above. */
+static bool read_plain_line(const px_table *t, px_span line, double *row, bool *has_labels)
 {
     const char *p = line.begin, delimiter = t->layout.delimiter, decimal = t->notation.decimal;
     if (t->layout.margin || decimal == delimiter)
@@ -345,13 +368,16 @@ static bool read_plain_line(const px_table *t, px_span line, double *row)
     for (const px_column *column = t->columns, *last = column + t->layout.width - 1;; column++) {
         while (*p == ' ')
             p++;
-        if (column->slot < 0)
+        if (column->slot < 0) {
             p = pass_plain_cell(p, line.end, delimiter);
-        else if (*p != '"')
-            p = px_parse_number(p, decimal, &row[column->slot]);
-        else if ((p = px_parse_number(p + 1, decimal, &row[column->slot])) && *p++ != '"')
-            return false;
-        if (!p || column->labels || column->is_undecided)
+        } else if (column->labels) {
+            p = take_plain_label(p, line.end, delimiter, &t->cells[column - t->columns]);
+            row[column->slot] = 0;
+            *has_labels = true;
+        } else {
+            p = take_plain_number(p, decimal, &row[column->slot]);
+        }
+        if (!p || column->is_undecided)
             return false;
         if (column == last)
             return px_skip_blanks(p) == line.end && is_kept(t, row);
@@ -376,7 +402,10 @@ static bool find_row(px_env *env, px_table *t, double *row)
 {
     for (ptrdiff_t end; (end = px_input_line_end(env, t->in, 0)) >= 0;) {
         px_record record = {0, (size_t)end, t->in->line + 1, 1};
-        if (read_plain_line(t, px_record_text(t->in, record), row)) {
+        bool has_labels = false;
+        if (read_plain_line(t, px_record_text(t->in, record), row, &has_labels)) {
+            if (has_labels)
+                number_labels(env, t, row);
             take(t, record);
             return true;
         }

@@ -1,4 +1,4 @@
--- The kinds of model. init.lua gives them their methods.
+-- The kinds of model. init.lua and recommender/init.lua give them their methods.
 
 ---@class Model
 ---@field loss string
@@ -21,4 +21,19 @@ Model.__index = Model
 ---@field errors Matrix? of the same shape
 ---@field fitted Vector the rows of W that were fitted; the others are 0
 
-return { Model = Model }
+---@class Recommender
+---@field rank integer
+---@field l2 number
+---@field mean number of the ratings
+---@field validation number? the RMSE on held-out ratings
+---@field users (string|integer)[] their ids, by row
+---@field items (string|integer)[] by column
+---@field U Matrix
+---@field V Matrix
+---@field user_bias Vector
+---@field item_bias Vector
+---@field ratings Sparse
+local Recommender = { __name = "recommender" }
+Recommender.__index = Recommender
+
+return { Model = Model, Recommender = Recommender }

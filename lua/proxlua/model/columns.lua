@@ -83,7 +83,26 @@ local function is_id(name, x)
     return is_called_id(name) and #x > 2 and x:eq(x:round()):min() == 1 and x:sort():diff():min() > 0
 end
 
+-- A few such labels, as "36 months" and "60 months", are kinds. Many are a measurement.
+local function have_one_unit(list)
+    local unit = #list > 10 and list[1]:match "^[-+]?[%d.,]+(%D+)$"
+    for _, label in ipairs(unit and list or {}) do
+        if label:match "^[-+]?[%d.,]+(%D+)$" ~= unit then return false end
+    end
+    return unit
+end
+
+-- Among common labels, one or two that come up only once may be slips.
+local function tell_of_strays(o, name, list, counts, rows)
+    local strays = {}
+    for i, label in ipairs(list) do strays[#strays + 1] = counts[i] == 1 and label or nil end
+    if strays[1] and #strays <= 2 and rows >= 20 * #list then
+        o.tell("in %s, only one row has %s", report.list { name }, report.list(strays))
+    end
+end
+
 -- Each of these two fills in a column, and returns what was done, or nil and why it is left out.
+-- A third result has new codes for the labels, if those have changed.
 
 local function learn_numbers(o, column, x, is_asked)
     local values = x:select(x:eq(x):find())
@@ -102,10 +121,15 @@ local function learn_labels(o, column, x, is_asked)
     local gaps = #codes - codes:eq(codes):nnz()
     if #list == 0 then return nil, "it is empty" end
     if #list == 1 and gaps == 0 then return nil, "it has only one value" end
+    if not is_asked and have_one_unit(list) then
+        report.fail(o, "column %s has numbers with a unit, such as %s (save them as plain numbers; categorical "
+            .. "reads them as labels, ignore leaves them out)", report.list { column.name }, report.list { list[1] })
+    end
     if not is_asked and columns.are_names(#list, #codes - gaps) then
         return nil, ("it holds names or ids: %d different ones in %d rows (categorical keeps it)")
             :format(#list, #codes - gaps)
     end
+    tell_of_strays(o, column.name, list, counts, #codes)
     local done = ("%d labels"):format(#list)
     column.labels, column.fill = list, array.vector(counts):argmax()
     if gaps > 0 then
@@ -115,7 +139,7 @@ local function learn_labels(o, column, x, is_asked)
     -- A penalty settles what the intercept and a full set of indicators leave open, and favours no label.
     column.reference = (o.penalty == "none" or #list == 2) and 1 or 0
     return column.reference == 1 and ("%s, measured against %s"):format(done, report.list { list[1] }) or done,
-        nil, codes
+        nil, codes ~= x and codes or nil
 end
 
 local function is_finite(x) return x - x == 0 end
@@ -124,7 +148,8 @@ local function is_finite(x) return x - x == 0 end
 local function plain_means(X)
     local means = X:mean(1)
     if base.type_name(X) == "sparse matrix" then return means end
-    return X:min(1):lt(X:max(1)):where(means, math.huge)
+    local top = X:rows(1, math.min(X:shape(), 1000)) -- which are enough to show that most columns vary
+    return top:min(1):lt(top:max(1)):where(means, math.huge)
 end
 
 local function learn_column(o, frame, slot, mean)

@@ -1,13 +1,16 @@
 -- What a user should know before trusting a fit, in the names of the table and not of the solver.
 
+local base = require "proxlua.core.base"
 local list = require("proxlua.data.report").list
 
 -- A coefficient that could move the score by so much, within its standard error, is not settled at all.
 local UNSETTLED = 100
 
 local function deviations(A)
-    local means = A:mean(1)
-    return ((A ^ 2):mean(1) - means ^ 2):maximum(0):sqrt()
+    if base.type_name(A) == "matrix" then return A:std(1) end
+    local rows, cols = A:shape()
+    local _, places, values = A:triplets()
+    return ((values ^ 2):scatter(places, cols) / rows - A:mean(1) ^ 2):maximum(0):sqrt()
 end
 
 -- The names of the coefficients for which `values` times the column's deviation passes a limit.

@@ -9,7 +9,7 @@ local panels = require("proxlua.plot.declared").panels
 
 local Model = classes.Model
 
-local model = {}
+local model = { recommender = require "proxlua.model.recommender" }
 
 local EXAMPLE = [[
 io.open("flats.csv", "w"):write("area,town,price\n50,ash,120\n80,ash,195\n60,elm,175\n,elm,190\n90,elm,250\n")

@@ -121,6 +121,34 @@ function restorers.linear(where, entries)
     return report.name_coefficients(m)
 end
 
+local RECOMMENDER = {
+    entry("l2", "number"), entry("mean", "number"), { name = "validation", type = "number" },
+    entry("users", "names|integers"), entry("items", "names|integers"), entry("U", "matrix"),
+    entry("V", "matrix"), entry("user_bias", "vector"), entry("item_bias", "vector"), entry("ratings", "sparse"),
+}
+
+function restorers.recommender(where, entries)
+    local rec = take(where, entries, "", RECOMMENDER)
+    local users, items = rec.ratings:shape()
+    rec.rank = select(2, rec.U:shape())
+    require_that(where, #rec.users == users and rec.U:shape() == users and #rec.user_bias == users
+        and #rec.items == items and rec.V:shape() == items and #rec.item_bias == items
+        and select(2, rec.V:shape()) == rec.rank and rec.ratings:nnz() > 0, "the factors")
+    for _, key in ipairs { "users", "items" } do
+        if base.type_name(rec[key]) == "vector" then rec[key] = whole_numbers(rec[key]) end
+    end
+    return require "proxlua.model.recommender.apply".new(rec)
+end
+
+---@param who string
+---@param path string
+---@param rec Recommender
+function saved.write_recommender(who, path, rec)
+    local entries = { proxlua_model = saved.FORMAT, kind = "recommender" }
+    put(entries, "", RECOMMENDER, rec)
+    npz.write(who, path, entries)
+end
+
 ---@param who string
 ---@param path string
 ---@param m Model

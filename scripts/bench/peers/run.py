@@ -11,6 +11,7 @@ from pathlib import Path
 
 import evaluation
 import solution
+import table
 import threadpoolctl
 from ours import Case, Proxlua
 from sklearn.exceptions import ConvergenceWarning
@@ -66,6 +67,8 @@ def main() -> None:
                 print(f"\n== {title}")
                 leads = [measure(proxlua, proxlua.prepare(*each), rounds) for each in chosen]
                 print(f"\ngeometric mean: {statistics.geometric_mean(leads):.2f}")
+        if set(args.words) <= {"table"}:
+            table.measure(args.command, Path(folder))
 
 
 if __name__ == "__main__":
