@@ -1,4 +1,7 @@
-/* Terms h. A new one is a file in this folder, or a part of its family's, and a row in registry.c.
+/*
+ * The term h of min f(x) + h(x): a penalty or a constraint, which methods reach through its
+ * proximal operator, prox(v) = argmin of t h(x) + |x - v|^2 / 2. A new term is a file in this
+ * folder, or a part of its family's, and a row in registry.c.
  */
 #ifndef PX_PROX_PROX_H
 #define PX_PROX_PROX_H
@@ -26,13 +29,26 @@ struct px_prox {
     /* An indicator gives 0 within rounding of its set, and infinity elsewhere. */
     double (*value)(px_prox *self, px_env *env, const double *x);
     /*
-     * A nonconvex term is split: `apply` and `value` are its convex part, and this is the smooth
+     * A nonconvex penalty is split: `apply` and `value` are its convex part, and this is the smooth
      * rest, which solvers count with f. It returns its value and, unless g is NULL, adds its
-     * gradient to g. NULL for a convex term.
+     * gradient to g. NULL for a term that is not split.
      */
     double (*smooth)(px_prox *self, px_env *env, const double *x, double *g);
+    /*
+     * Set only for a convex, coordinatewise term. out[i] is the derivative of entry i of the prox
+     * of t h at v, in [0, 1]; at a kink, that of one side. `prox_of_v` is exactly what `apply` gave
+     * for v and t, and `out` is apart from both.
+     */
+    void (*derivative)(px_prox *self, const double *v, double t, const double *prox_of_v,
+                       double *out);
 
     size_t n;
+    /*
+     * Even `apply` and `value` are those of a nonconvex term, as with l0, which has no such split.
+     * `apply` gives one global minimiser. The term has no traits, so no rule of convexity applies.
+     */
+    bool is_nonconvex;
+    bool is_indicator;             /* the term is known to be 0 wherever it is finite */
     const px_separable *separable; /* set where the convex part has this form: the fused path */
 
     /* The rest is for h:apply, h:value and the combinators. Solvers have no use for it. */
