@@ -16,6 +16,7 @@ typedef enum {
     PX_HUBER,
     PX_CAUCHY,
     PX_POISSON,
+    PX_GAMMA, /* takes the logarithms of the targets */
     PX_LOSS_COUNT
 } px_loss_name;
 
@@ -29,6 +30,7 @@ typedef struct {
         *weights;     /* NULL for ones; a row of weight 0 counts for nothing, even if infinite */
     double offset;    /* added to every score: the intercept */
     double parameter; /* Huber's delta, Cauchy's scale */
+    const double *shifts; /* added to each row's score; NULL for zeros */
 } px_loss_terms;
 
 typedef struct {

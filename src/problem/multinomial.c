@@ -199,6 +199,8 @@ static px_problem *create(px_env *env, const px_args *args)
     return base;
 }
 
+static const px_option options[] = {PX_SAMPLE_OPTIONS, {0}};
+
 const px_problem_kind px_multinomial_kind = {
     .declaration =
         {
@@ -211,7 +213,7 @@ const px_problem_kind px_multinomial_kind = {
                        "p = problem.multinomial(A, y, {l2 = 0.1})\n"
                        "print(p:predict(solve(p).x, {{0, 5}, {-1, -1}}))",
             .arguments = px_label_arguments,
-            .options = px_linear_options,
+            .options = options,
         },
     .create = create,
 };

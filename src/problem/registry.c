@@ -9,6 +9,7 @@
     ROW(cauchy) \
     ROW(squared_hinge) \
     ROW(poisson) \
+    ROW(gamma) \
     ROW(multinomial) \
     ROW(quadratic) \
     ROW(himmelblau) \

@@ -59,12 +59,19 @@ local function add_fields_of_experiments(set, A, b, smooth)
     add_fields(set, "path-result", fit[1])
 end
 
+local function add_fields_of_models(set, A, b)
+    add_fields(set, "model", model.fit(A, b, { loss = "huber" }))
+    add_fields(set, "model", model.fit(A, b:gt(0), { penalty = "ridge", weight = 1 }))
+    add_fields(set, "recommender", model.recommender(random(1):normal(10, 10), { rank = 1 }))
+end
+
 function offered.now()
     local set, A, b = {}, random(1):normal(8, 2), random(2):normal(8)
     local smooth = problem.least_squares(A, b)
     add_declarations(set)
     add_fields_of_solves(set, problem.lasso(A, b, { l1 = 0.01 }), smooth)
     add_fields_of_experiments(set, A, b, smooth)
+    add_fields_of_models(set, A, b)
     for flag in arguments.usage:gmatch "\n  (%-%S*)" do set["[flag] " .. flag] = true end
     for variable in arguments.usage:gmatch "PROXLUA_[%u_]+" do set["[variable] " .. variable] = true end
     return set

@@ -32,6 +32,15 @@ local function record_files(archive)
     print(archive .. ": written")
 end
 
+local function record_models(folder)
+    assert(os.execute("mkdir -p " .. folder))
+    for name, case in pairs(require "promises.models") do
+        local path = ("%s/%s.npz"):format(folder, name)
+        if not io.open(path) then case.fit():save(path) end
+    end
+end
+
 record_names()
+record_models("tests/promises/models/" .. require("proxlua.model.saved").FORMAT)
 local archive = ("tests/promises/saved/%s.tar.gz"):format(proxlua.version)
 if not io.open(archive) then record_files(archive) end

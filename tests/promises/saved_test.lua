@@ -68,3 +68,11 @@ for archive in lines_of "ls tests/promises/saved/*.tar.gz" do
     for path in lines_of(("ls %s/*.checkpoint"):format(folder)) do test_checkpoint(release, path) end
     test_sweep(release, ("%s/%s/sweep"):format(t.scratch, release))
 end
+
+for format = 1, require("proxlua.model.saved").FORMAT do
+    for name, case in pairs(require "promises.models") do
+        t.test(("the model %s of format %d gives its answers"):format(name, format), function()
+            t.near(case.apply(data.load(("tests/promises/models/%d/%s.npz"):format(format, name))), case.answer, 1e-5)
+        end)
+    end
+end

@@ -14,6 +14,7 @@ return {
     huber = { A, b, all },
     cauchy = { A, b, all },
     poisson = { A, three, all },
+    gamma = { A, b:exp(), all },
     quadratic = { rng:normal(12, 12), b },
     rosenbrock = { { n = 5 } },
     himmelblau = {},

@@ -8,13 +8,19 @@ local queries = {}
 
 local LINEAR_CLASSIFIERS = { logistic = true, squared_hinge = true, multinomial = true }
 local training_labels = setmetatable({}, { __mode = "k" })
+local nmf_settings = setmetatable({}, { __mode = "k" })
 
----Keeps what p:accuracy needs of a new problem's arguments.
+local function weight_of_rows(weights) return type(weights) == "number" and weights or weights[1] end
+
+---Keeps what p:accuracy and p:transform need of a new problem's arguments.
 ---@param p Problem
 ---@param args table
 ---@return Problem p
 function queries.remember(p, args)
     training_labels[p] = LINEAR_CLASSIFIERS[p.name] and args.y:copy() or nil
+    nmf_settings[p] = p.name == "nmf"
+        and { loss = args.loss, observed = args.observed, l1 = weight_of_rows(args.l1), l2 = weight_of_rows(args.l2) }
+        or nil
     return p
 end
 
@@ -92,5 +98,19 @@ class.define_query {
 p = problem.completion(sparse.new(2, 2, {1, 1, 2}, {1, 2, 1}, {1, 2, 3}), {rank = 1})
 print(p:rmse(solve(p).x, sparse.new(2, 2, {2}, {2}, {6})))]],
 }
+
+class.define_query({
+    name = "p:transform",
+    summary = "The factor U of new rows, for the V of a nonnegative factorisation.",
+    details = "It solves the same problem, with its loss and its l1 and l2 on U, while V stays fixed.",
+    arguments = { x, { name = "rows", type = "data", required = true, help = "with the columns of A" } },
+    returns = "U",
+    example = [[
+p = problem.nmf({{1, 2, 0}, {2, 4, 0}, {0, 0, 3}}, {rank = 2, init = "nndsvd"})
+x = solve(p).x
+print(p:transform(x, {{3, 6, 1}}):outer((select(2, p:unpack(x)))))]],
+}, function(p, args)
+    return nmf_settings[p] and require "proxlua.problem.transform"(select(2, p:unpack(args.x)), args.rows, nmf_settings[p])
+end)
 
 return queries

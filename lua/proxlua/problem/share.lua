@@ -39,6 +39,7 @@ local function pad(kind, args, targets, ignored)
     local rows, cols = args[data]:shape()
     args[data] = matrix.vstack(args[data], matrix.zeros(#targets, cols))
     if target then args[target] = vector.concat(args[target], targets) end
+    if args.offset then args.offset = vector.concat(args.offset, vector.zeros(#targets)) end
     if takes_weights(kind) then
         local added = ignored and vector.ones(#targets) or vector.zeros(#targets)
         args.weights = vector.concat(args.weights or vector.ones(rows), added)
@@ -73,9 +74,10 @@ return function(who, constructor, ...)
     local targets = kind.arguments[2] and args[kind.arguments[2].name]
     local ignored = rows == 0 or args.weights ~= nil and args.weights:norm(1) == 0
     local extra = LABELLED[kind.key] and missing_classes(who, targets) or {}
-    if ignored and #extra == 0 then extra = { targets and #targets > 0 and targets[1] or 0 } end
+    if ignored and #extra == 0 then extra = { targets and #targets > 0 and targets[1] or 1 } end
     -- Where the lengths do not fit, the constructor's complaint should give the user's own.
     local fits = #(targets or vector.zeros(rows)) == rows and #(args.weights or vector.zeros(rows)) == rows
+        and #(args.offset or vector.zeros(rows)) == rows
     if fits and #extra > 0 and (ignored or takes_weights(kind)) then pad(kind, args, extra, ignored) end
     return construct(constructor, kind, args), rows, ignored
 end

@@ -58,10 +58,20 @@ PX_INLINE term poisson_term(px_vec score, px_vec count, double unused)
     return (term){mean - count * score, mean - count};
 }
 
+/* Half the deviance, y/mean - log(y/mean) - 1, which no unit of y affects. */
+PX_INLINE term gamma_term(px_vec score, px_vec log_target, double unused)
+{
+    (void)unused;
+    px_vec r = log_target - score, excess = px_exp(r) - 1;
+    return (term){excess - r, -excess};
+}
+
 PX_INLINE void add_some(term_function *loss, const px_loss_terms *terms, size_t row, size_t count,
                         double *scores, term *sums)
 {
     px_vec zero = px_splat(0), score = px_load_some(scores, count) + terms->offset;
+    if (terms->shifts)
+        score += px_load_some(terms->shifts + row, count);
     term t = loss(score, px_load_some(terms->targets + row, count), terms->parameter);
     if (terms->weights || count < PX_LANES) {
         px_vec weight = terms->weights ? px_load_some(terms->weights + row, count)
@@ -100,6 +110,7 @@ DEFINE_LOSS(squared, squared_term)
 DEFINE_LOSS(huber, huber_term)
 DEFINE_LOSS(cauchy, cauchy_term)
 DEFINE_LOSS(poisson, poisson_term)
+DEFINE_LOSS(gamma_deviance, gamma_term)
 
 /*
  * Without weights, a block's logarithms are one: that of the product of the factors 1 + e, which is
@@ -107,7 +118,7 @@ DEFINE_LOSS(poisson, poisson_term)
  */
 static px_loss_sums logistic(const px_loss_terms *terms, size_t first, size_t count, double *scores)
 {
-    if (terms->weights || count % PX_LANES)
+    if (terms->weights || terms->shifts || count % PX_LANES)
         return weighted_logistic(terms, first, count, scores);
     const double *labels = terms->targets + first, offset = terms->offset;
     _Alignas(px_vec) double decays[PX_LOSS_BLOCK];
@@ -133,4 +144,5 @@ const px_loss_kernels PX_KERNEL(px_loss) = {{
     [PX_HUBER] = huber,
     [PX_CAUCHY] = cauchy,
     [PX_POISSON] = poisson,
+    [PX_GAMMA] = gamma_deviance,
 }};

@@ -32,7 +32,14 @@ px_matrix px_observed_entries(px_env *env, const char *name, const px_matrix *a)
     return seen;
 }
 
-/* U V' at the stored entries of s, which may have fewer rows and columns than the problem. */
+static double bias_at(const px_factors *p, const double *x, size_t i, size_t j)
+{
+    const double *biases = x + (p->rows + p->cols) * p->rank;
+    return p->has_biases ? p->mean + biases[i] + biases[p->rows + j] : 0;
+}
+
+/* U V' and any biases at the stored entries of s, which may have fewer rows and columns than the
+ * problem. */
 static double *products_at(const px_factors *p, px_env *env, const double *x, const px_sparse *s)
 {
     if (s->rows > p->rows || s->cols > p->cols)
@@ -42,7 +49,8 @@ static double *products_at(const px_factors *p, px_env *env, const double *x, co
     for (size_t i = 0; i < s->rows; i++)
         for (size_t e = s->start[i]; e < s->start[i + 1]; e++)
             products[e] = cblas_ddot((int)p->rank, x + i * p->rank, 1,
-                                     x + (p->rows + (size_t)s->index[e]) * p->rank, 1);
+                                     x + (p->rows + (size_t)s->index[e]) * p->rank, 1) +
+                          bias_at(p, x, i, (size_t)s->index[e]);
     return products;
 }
 
@@ -52,6 +60,9 @@ static px_array whole_product(const px_factors *p, px_env *env, double *x)
     px_array product = px_matrix_new(env, p->rows, p->cols);
     px_multiply(PX_A_BT, &(px_matrix){u.rows, u.cols, &u}, &(px_matrix){v.rows, v.cols, &v},
                 &product);
+    for (size_t i = 0; p->has_biases && i < p->rows; i++)
+        for (size_t j = 0; j < p->cols; j++)
+            product.data[i * p->cols + j] += bias_at(p, x, i, j);
     return product;
 }
 
@@ -62,6 +73,12 @@ static px_value predict(px_problem *self, px_env *env, const px_args *args)
     const px_value *data = px_arg(args, "data");
     if (data->kind == PX_ABSENT)
         return (px_value){.kind = PX_DENSE, .dense = whole_product(p, env, x)};
+    px_matrix given = px_arg_matrix(args, "data");
+    if (p->is_whole && (given.rows != p->rows || given.cols != p->cols))
+        px_fail(env,
+                "data is %zu x %zu, but the factors are those of a %zu x %zu matrix "
+                "(p:transform fits new rows)",
+                given.rows, given.cols, p->rows, p->cols);
     if (data->kind != PX_SPARSE)
         px_fail(env, "data must be a sparse matrix whose stored entries say where to predict, "
                      "found a dense one (leave it out to get every entry)");

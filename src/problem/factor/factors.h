@@ -12,8 +12,10 @@
 typedef struct {
     px_problem base;
     size_t rows, cols, rank;
-    px_block blocks[2];
-    double mean; /* of the entries to fit, where the start depends on it */
+    px_block blocks[4];
+    double mean;     /* of the entries to fit, where the start or the biases depend on it */
+    bool has_biases; /* x goes on with one for each row, then one for each column */
+    bool is_whole;   /* every entry is fitted, so data of another shape can only be a mistake */
 } px_factors;
 
 /*
@@ -34,5 +36,7 @@ px_factors *px_sparse_fit_new(px_env *env, const px_matrix *a, size_t rank);
 px_factors *px_product_fit_new(px_env *env, const px_matrix *a, const px_array *b, size_t rank);
 /* The same sum over the stored entries of a sparse A alone. */
 px_factors *px_observed_fit_new(px_env *env, const px_matrix *a, size_t rank);
+/* The generalised Kullback-Leibler divergence of U V' from A, or from its stored entries alone. */
+px_factors *px_divergence_fit_new(px_env *env, const px_matrix *a, size_t rank, bool stored_only);
 
 #endif

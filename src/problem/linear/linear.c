@@ -97,6 +97,15 @@ static void find_labels(px_env *env, const double *y, size_t count, double label
     labels[1] = fmax(first, second);
 }
 
+static void take_offset(px_env *env, const px_args *args, px_linear *p)
+{
+    if (p->model->many_classes || !px_arg_given(args, "offset"))
+        return;
+    const double *offset = px_checked_targets(env, args, "offset");
+    p->offset = px_duplicate(env, offset, p->design->rows, sizeof *offset);
+    p->terms.shifts = px_design_arrange(env, p->design, offset);
+}
+
 px_problem *px_linear_new(px_env *env, const px_args *args, const px_linear_model *model)
 {
     px_matrix a = px_arg_matrix(args, "A");
@@ -134,6 +143,7 @@ px_problem *px_linear_new(px_env *env, const px_args *args, const px_linear_mode
         .weights = weights ? px_design_arrange(env, p->design, weights->data) : NULL,
         .parameter = model->parameter ? px_arg_number(args, model->parameter) : 0,
     };
+    take_offset(env, args, p);
     px_linear_forget_moments(env, p);
     return with_gram_form(env, p);
 }

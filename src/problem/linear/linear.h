@@ -34,7 +34,8 @@ typedef struct {
     px_problem base;
     const px_linear_model *model;
     const px_design *design;
-    px_loss_terms terms; /* in the design's order */
+    px_loss_terms terms;  /* in the design's order */
+    const double *offset; /* terms.shifts in the user's order, or NULL */
     double l2;
     double labels[2]; /* the user's, for the targets -1 and 1 */
     px_block blocks[2];
@@ -70,6 +71,11 @@ extern const px_query px_linear_queries[];
 
 /* Least squares from its Gram matrix, or NULL where that would not pay. */
 px_problem *px_gram_new(px_env *env, const px_linear *p);
+
+static inline double px_linear_shift(const px_linear *p, size_t row)
+{
+    return p->terms.shifts ? p->terms.shifts[row] : 0;
+}
 
 static inline double px_linear_weight(const px_linear *p, size_t row)
 {

@@ -37,10 +37,15 @@ double px_linear_mean_target(const px_linear *p)
     return sum / p->base.samples;
 }
 
-/* The loss's second derivative. Poisson's has no bound, and at a fit it averages the mean count. */
+/*
+ * The loss's second derivative. Poisson's has no bound, and at a fit it averages the mean count.
+ * The gamma loss's then averages 1.
+ */
 static double typical_curvature(const px_linear *p)
 {
     double bound = p->model->curvature;
+    if (p->model->loss == PX_GAMMA)
+        return 1;
     return isfinite(bound) ? bound : px_positive_curvature(px_linear_mean_target(p));
 }
 

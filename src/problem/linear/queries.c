@@ -22,6 +22,8 @@ static px_value scores(const px_linear *p, px_env *env, const px_args *args)
     px_design_product(d, x->data, answer.dense.data);
     for (size_t i = 0; p->base.unpenalised && i < d->rows; i++)
         answer.dense.data[i] += x->data[d->cols];
+    for (size_t i = 0; p->offset && d == p->design && i < d->rows; i++)
+        answer.dense.data[i] += p->offset[i];
     return answer;
 }
 
@@ -69,6 +71,7 @@ px_value px_linear_lipschitz(px_problem *self, px_env *env, const px_args *args)
     bound.base.unpenalised = self->unpenalised > 0; /* every class has the same bound */
     bound.base.n = bound.design->cols + bound.base.unpenalised;
     bound.l2 /= curvature;
+    bound.terms.shifts = NULL;
     bound.terms.targets = px_doubles(env, bound.design->rows);
     px_symmetric_map hessian = {bound.base.n, apply_gradient, &bound};
     double top = px_top_eigenvalue(env, &hessian, 1, PX_AMPLE_PRODUCTS);

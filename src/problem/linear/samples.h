@@ -4,12 +4,15 @@
 
 #include "array/args.h"
 
-/* The last rows of each model's list of options. */
+/* The last rows of each model's list of options. An offset needs one score for each row. */
 /* clang-format off */
-#define PX_LINEAR_OPTIONS \
+#define PX_SAMPLE_OPTIONS \
     {"l2", "number", "0", "[0, inf)", "weight of the ridge term l2/2 ‖x‖²"}, \
     {"intercept", "boolean", "false", NULL, "add an intercept, last in x and never penalised"}, \
-    {"weights", "vector", NULL, NULL, "a weight ≥ 0 for each row; the mean becomes a weighted one"}, \
+    {"weights", "vector", NULL, NULL, "a weight ≥ 0 for each row; the mean becomes a weighted one"}
+#define PX_LINEAR_OPTIONS \
+    PX_SAMPLE_OPTIONS, \
+    {"offset", "vector", NULL, NULL, "added to each row's score Ax; p:predict takes it as 0 for new data"}, \
     {0}
 /* clang-format on */
 
