@@ -11,7 +11,8 @@ local function saved(name, value, options)
 end
 
 t.test("values are written as JSON, with null for what it cannot hold", function()
-    t.equal(saved("a.json", { A = matrix { { 0.1, 2 } }, bad = { 1 / 0, 0 / 0 }, s = 'a"\\\n\1é', yes = true }),
+    t.equal(saved("a.json",
+        { A = matrix { { 0.1, 2 } }, bad = { 1 / 0, 0 / 0 }, s = 'a"\\\n\1é', yes = true }),
         '{"A": [[0.1, 2]],\n "bad": [null, null],\n "s": "a\\"\\\\\\n\\u0001é",\n "yes": true}\n')
     t.equal(saved("b.json", { { 1, 2 }, { 3, 4 } }, { names = { "z", "a" } }),
         '[{"z": 1, "a": 2},\n {"z": 3, "a": 4}]\n')
@@ -22,7 +23,8 @@ t.test("values are written as JSON, with null for what it cannot hold", function
 end)
 
 t.test("JSON is read, with escapes and null", function()
-    local value = check.read("load", '{"a": [1, -2.5e1, null], "s": "\\u00e9\\ud83d\\ude00\\/", "o": {"no": false}}')
+    local value = check.read("load",
+        '{"a": [1, -2.5e1, null], "s": "\\u00e9\\ud83d\\ude00\\/", "o": {"no": false}}')
     check.same(vector(value.a), "3: 1 -25 nan")
     t.equal(value.s, "é😀/")
     t.equal(value.o.no, false)
@@ -42,7 +44,8 @@ end)
 check.accepts("csv", {
     { "a list of JSON objects", '[{"b": 1, "a": "y"}, {"a": "x", "b": -2.5}]', "2x2: 1 2; -2.5 1",
         { categorical = true } },
-    { "JSON Lines with gaps", '{"a": 1, "b": null}\n{"b": true}\n', "2x2: 1 nan; nan 1", { missing = "nan" } },
+    { "JSON Lines with gaps", '{"a": 1, "b": null}\n{"b": true}\n', "2x2: 1 nan; nan 1",
+        { missing = "nan" } },
     { "JSON columns", '{"b": [1, 2], "a": [3, 4]}', "2x2: 1 3; 2 4" },
     { "JSON rows", "[[1, 2], [3, 4]]", "2x2: 1 2; 3 4" },
     { "a header in brackets, which is no JSON", "[m],[s]\n1,2\n", "1x2: 1 2" },
@@ -77,11 +80,13 @@ check.accepts("load", {
 })
 
 check.refuses("csv", {
-    { "a date in a workbook, by its row", sheet('<row r="7"><c r="B7"><v>1</v></c><c s="1"><v>45351</v></c></row>'),
+    { "a date in a workbook, by its row",
+        sheet('<row r="7"><c r="B7"><v>1</v></c><c s="1"><v>45351</v></c></row>'),
         { "file:7: column 'b' is '2024-02-29'" } },
     { "a formula that was never worked out", sheet('<row><c r="B2"><f>1+1</f><v/></c></row>'),
         { "file:2: column 2 has a formula without its result" } },
-    { "a sheet that is not there", TWO, { "has no sheet 'three'; its sheets are 'one', 'Two'" }, { sheet = "three" } },
+    { "a sheet that is not there", TWO, { "has no sheet 'three'; its sheets are 'one', 'Two'" },
+        { sheet = "three" } },
     { "a sheet of a text file", "1,2\n", { "is not a workbook" }, { sheet = 1 } },
 })
 
@@ -91,7 +96,8 @@ for _, order in ipairs { "<", ">" } do
         local function part(kind, format, list) return { kind, files.pack(order .. format, list) } end
         local values = check.read("load", files.mat(order, {
             files.mat_packed(order, variable("A", 6, { 2, 3 }, { part(3, "i2", { 1, 4, 2, 5, 3, -6 }) })),
-            variable("S", 5, { 3, 2 }, { part(5, "i4", { 2, 0, 0 }), part(5, "i4", { 0, 1, 2 }), part(9, "d", { 7, 8, 0 }) }),
+            variable("S", 5, { 3, 2 },
+                { part(5, "i4", { 2, 0, 0 }), part(5, "i4", { 0, 1, 2 }), part(9, "d", { 7, 8, 0 }) }),
             variable("word", 4, { 1, 2 }, { part(4, "I2", { 0xE9, 0x21 }) }),
             variable("z", 6 | 0x800, { 1, 1 }, { part(9, "d", { 1 }), part(9, "d", { 2 }) }),
         }))
@@ -104,9 +110,10 @@ end
 
 check.refuses("mat", {
     { "version 7.3", "MATLAB 7.3 MAT-file" .. ("\0"):rep(200), { "save it with -v7" } },
-    { "a file cut short", files.mat("<", { files.mat_variable("<", "A", 6, { 9, 1 }, { { 2, "\1" } }) }), { "damaged" } },
-    { "content past the limit",
-        files.mat("<", { "\15\0\0\0\17\0\0\0\x78\x9c\x63\x60\x18\x05\xa3\x60\x14\x0c\x77\0\0\3\xe8\0\1" }), -- 1000 zeros
+    { "a file cut short", files.mat("<", { files.mat_variable("<", "A", 6, { 9, 1 }, { { 2, "\1" } }) }),
+        { "damaged" } },
+    { "1000 packed zeros past the limit",
+        files.mat("<", { "\15\0\0\0\17\0\0\0\x78\x9c\x63\x60\x18\x05\xa3\x60\x14\x0c\x77\0\0\3\xe8\0\1" }),
         { "max_bytes raises it" }, { max_bytes = 500 } },
 })
 
@@ -125,7 +132,8 @@ end)
 t.test('"-" is standard input and output, in order with print', function()
     local script = 'print "first"; data.save("-", (data.load "-")); data.save("-", {a = 1}); print "last"'
     t.equal(t.run({ "-e", script }, { input = "1;2\n3;4,5\n" }), 'first\n1,2\n3,4.5\n{"a": 1}\nlast\n')
-    t.equal(t.run({ "-e", 'data.save("-", data.csv("-", {sheet = 2}), {format = "json"})' }, { input = TWO }), "[[2]]\n")
+    t.equal(t.run({ "-e", 'data.save("-", data.csv("-", {sheet = 2}), {format = "json"})' }, { input = TWO }),
+        "[[2]]\n")
     t.equal(t.run { "-e", 'data.save("-", {"a,b", "c"}, {names = {"label"}})' }, 'label\n"a,b"\nc\n')
     t.contains(select(2, t.run { "-e", 'data.csv "-"' }), "standard input: is empty")
 end)

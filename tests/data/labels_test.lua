@@ -71,7 +71,8 @@ check.accepts("load", {
     { "ARFF with gaps", HEAD .. "?,moss\n1,?\n", "2x2: nan 1; 1 nan", { missing = "nan" } },
     { "ARFF with tabs", HEAD .. "-1\tmoss\n", "1x2: -1 1" },
     { "sparse ARFF", HEAD .. "{1 'a,b'}\n{0 -4}\n{}\n", "3x2: 0 3; -4 1; 0 1" },
-    { "ARFF with strings and escapes", "@relation r\n@attribute s string\n@data\n'it\\'s'\n'-a'\n", "2x1: 2; 1" },
+    { "ARFF with strings and escapes", "@relation r\n@attribute s string\n@data\n'it\\'s'\n'-a'\n",
+        "2x1: 2; 1" },
 })
 
 check.refuses("load", {

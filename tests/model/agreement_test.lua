@@ -8,7 +8,9 @@ tables.listen()
 
 local function title(case)
     local words = { case[1] }
-    for key, value in pairs(case[2]) do words[#words + 1] = type(value) ~= "table" and key .. "=" .. value or nil end
+    for key, value in pairs(case[2]) do
+        words[#words + 1] = type(value) ~= "table" and key .. "=" .. value or nil
+    end
     table.sort(words)
     return table.concat(words, " ")
 end
@@ -16,12 +18,15 @@ end
 -- Coefficients are measured in their standard errors, which no unit affects.
 local function check(path, case)
     local m = model.fit(path, case[2])
-    t.near(vector(tables.values(m, m.coefficients)) / case[4], vector(case[3]) / case[4], 1e-4, "coefficients")
+    t.near(vector(tables.values(m, m.coefficients)) / case[4], vector(case[3]) / case[4], 1e-4,
+        "coefficients")
     t.close(tables.values(m, m.standard_errors), case[4], 1e-5, "standard errors")
 end
 
 for _, case in ipairs(expected.real) do
-    t.test("statsmodels agrees on " .. title(case), function() check(t.data_file("tables/" .. case[1]), case) end)
+    t.test("statsmodels agrees on " .. title(case), function()
+        check(t.data_file("tables/" .. case[1]), case)
+    end)
 end
 
 for _, case in ipairs(expected.made) do

@@ -1,5 +1,6 @@
--- Coefficients and standard errors from statsmodels 0.15.0: OLS, Logit, MNLogit, GLM and RLM, with mean-filled
--- gaps, and indicators for all labels but the first. Each case is a file, the options, and those two lists.
+-- Coefficients and standard errors from statsmodels 0.15.0: OLS, Logit, MNLogit, GLM and RLM, with
+-- mean-filled gaps, and indicators for all labels but the first. Each case is a file, the options, and
+-- those two lists.
 
 local expected = {}
 

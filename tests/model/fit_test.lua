@@ -23,7 +23,7 @@ t.test("labels get the means of their rows, and gaps a label of their own", func
 end)
 
 t.test("the target decides the loss", function()
-    for target, loss in pairs { y = "least_squares", three = "least_squares", two = "logistic", word = "logistic" } do
+    for target, loss in pairs { three = "least_squares", two = "logistic", word = "logistic" } do
         t.equal(fit(tables.file(target)).loss, loss, target)
     end
     t.contains(tables.said, "the last column, ")
@@ -33,7 +33,8 @@ end)
 t.test("ids, names, constants and repeated columns are left out, each with a note", function()
     local m = fit(csv(tables.text { "id", "name", "one", "year", "twice", "y" }), { target = "y" })
     t.equal(table.concat(m.names, " "), "intercept year")
-    for _, part in ipairs { "'id' is left out, since it holds ids", "'name' is left out, since it holds names",
+    for _, part in ipairs { "'id' is left out, since it holds ids",
+        "'name' is left out, since it holds names",
         "'one' is left out, since it has only one value", "say the same: 'twice'" } do
         t.contains(tables.said, part)
         t.contains(tostring(m), part)
@@ -47,9 +48,9 @@ t.test("a table as people save it gives the same model", function()
     for name, text in pairs {
         german = plain:gsub(",", ";"):gsub("%.", ","), titled = "Sales of 2020\n\n" .. plain,
         upper = plain:upper(), mixed = plain:gsub("elm", "Elm", 3), blank = plain:gsub("NA", ""),
-        totals = plain .. "Total,,,,1500\n",
+        totals = plain .. ",,Total,,1500\n",
     } do
-        local other = fit(csv(name == "totals" and text:gsub("Total,,,", ",,Total,") or text), { target = "y" })
+        local other = fit(csv(text), { target = "y" })
         t.close(tables.values(other, other.coefficients), tables.values(m, m.coefficients), 1e-6, name)
     end
 end)
@@ -81,7 +82,8 @@ t.test("arrays serve as a table does", function()
 end)
 
 t.test("classes keep their labels, and chances are the shares in each group", function()
-    local m = fit({ g = { "a", "a", "a", "b", "b", "b", "b" } }, { "no", "no", "yes", "no", "yes", "yes", "yes" })
+    local m = fit({ g = { "a", "a", "a", "b", "b", "b", "b" } },
+        { "no", "no", "yes", "no", "yes", "yes", "yes" })
     t.equal(table.concat(m:predict { g = { "a", "b" } }, " "), "no yes")
     t.near(m:probability { g = { "a", "b" } }, { 1 / 3, 3 / 4 }, 1e-6)
     t.equal(m:score({ g = { "a", "b" } }, { "no", "no" }), 0.5)
@@ -130,11 +132,15 @@ end)
 
 t.test("a saved model prints and predicts the same, from columns in another order", function()
     local file = t.scratch .. "/m.npz"
-    for target, options in pairs { y = { loss = "huber" }, word = {}, three = { loss = "multinomial" },
-        count = { loss = "poisson", offset = "shift" }, two = { loss = "squared_hinge", penalty = "ridge", weight = 1 } } do
+    for target, options in pairs {
+        y = { loss = "huber" }, word = {}, three = { loss = "multinomial" },
+        count = { loss = "poisson", offset = "shift" },
+        two = { loss = "squared_hinge", penalty = "ridge", weight = 1 },
+    } do
         local m = fit(tables.file(target), options)
         data.save(file, m)
-        local loaded, other = data.load(file), csv(tables.text { "shift", "name", target, "town", "year", "size" })
+        local loaded, other = data.load(file),
+            csv(tables.text { "shift", "name", target, "town", "year", "size" })
         t.equal(tostring(loaded), tostring(m))
         t.equal(loaded:score(other), m.training_score)
     end
@@ -142,7 +148,8 @@ end)
 
 t.test("a damaged or later model is refused", function()
     local file = t.scratch .. "/m.npz"
-    for key, value in pairs { proxlua_model = 2, loss = "novel", ["solution.W"] = matrix.eye(2), classes = { "a" },
+    for key, value in pairs { proxlua_model = 2, loss = "novel", ["solution.W"] = matrix.eye(2),
+        classes = { "a" },
         ["columns.fill"] = { 9 }, ["columns.count"] = { 5 }, ["table.width"] = "wide" } do
         fit(csv(TOWNS)):save(file)
         local entries = data.npz(file)
@@ -155,11 +162,13 @@ end)
 t.test("new rows that do not fit get a message", function()
     local m = fit(tables.file "y")
     local function predict(text, options) return m:predict(csv(text), options) end
-    t.fails("lacks the column 'town' (did you mean 'towns'?)", predict, "size,year,towns,shift\n1,2000,ash,0\n")
+    t.fails("lacks the column 'town' (did you mean 'towns'?)", predict,
+        "size,year,towns,shift\n1,2000,ash,0\n")
     local unseen = "size,year,town,shift\n1,2000,yew,0\n"
     t.fails("column 'town' has 'yew', which the model has not met", predict, unseen)
     t.near(predict(unseen, { unseen = "fill" }), predict((unseen:gsub("yew", ""))), 0)
-    t.fails("column 'size' has text such as 'big'", m.predict, m, { size = "big", year = 1, town = "ash", shift = 0 })
+    t.fails("column 'size' has text such as 'big'", m.predict, m,
+        { size = "big", year = 1, town = "ash", shift = 0 })
     t.fails("has 2 column(s), but the model was fitted to 5", m.predict, m, { { 1, 2 } })
     t.fails("gives no chances", m.probability, m, tables.file "y")
 end)

@@ -8,7 +8,8 @@ tables.listen()
 -- Ratings of rank 2 with biases, and noise of deviation 0.3, at half of the places.
 local function made_ratings(unit)
     local rng = random(1)
-    local truth = 3 + rng:normal(60, 2):outer(rng:normal(40, 2)) / 2 + rng:normal(60, 1) / 2 + rng:normal(40) / 2
+    local truth = 3 + rng:normal(60, 2):outer(rng:normal(40, 2)) / 2 + rng:normal(60, 1) / 2
+        + rng:normal(40) / 2
     local is_known = rng:uniform(60, 40):lt(0.5)
     return unit * is_known:where(truth + 0.3 * rng:normal(60, 40), 0 / 0), unit * is_known:where(0 / 0, truth)
 end

@@ -2,6 +2,8 @@
 
 local t = require "support.t"
 
+local LOSSES = { "least_squares", "huber", "cauchy", "poisson", "gamma", "logistic", "squared_hinge" }
+
 local rng = random(1)
 
 local function check(p, x, expected, what)
@@ -18,7 +20,8 @@ end)
 
 t.test("gamma regression finds each group's mean, in any unit", function()
     for _, unit in ipairs { 1e-9, 1, 1e9 } do
-        local p = problem.gamma({ { 0 }, { 0 }, { 1 }, { 1 } }, unit * vector { 1, 3, 10, 20 }, { intercept = true })
+        local p = problem.gamma({ { 0 }, { 0 }, { 1 }, { 1 } }, unit * vector { 1, 3, 10, 20 },
+            { intercept = true })
         t.close(p:predict(solve(p).x), unit * vector { 2, 2, 15, 15 }, 1e-6)
     end
 end)
@@ -29,8 +32,9 @@ t.test_on_each_kernel("an offset is a column whose coefficient is 1", function()
     for _, A in ipairs(designs) do
         local rows, cols = A:shape()
         local y, offset, x = rng:integers(rows, 1, 2), rng:normal(rows), rng:normal(cols) / 4
-        for _, loss in ipairs { "least_squares", "huber", "cauchy", "poisson", "gamma", "logistic", "squared_hinge" } do
-            local p, wider = problem[loss](A, y, { offset = offset }), problem[loss](matrix.hstack(A, offset), y)
+        for _, loss in ipairs(LOSSES) do
+            local p, wider = problem[loss](A, y, { offset = offset }),
+                problem[loss](matrix.hstack(A, offset), y)
             local f, gradient = wider:eval(vector.concat(x, 1))
             t.near(vector.concat(p:eval(x)), vector.concat(f, gradient:slice(1, cols)), 1e-11, loss)
             t.near(p:predict(x), wider:predict(vector.concat(x, 1)), 1e-11, loss)
@@ -73,7 +77,8 @@ t.test("NMF's divergence and penalties", function()
     local terms = (COUNTS / P):log():mask(COUNTS) - COUNTS + P
     check(problem.nmf(COUNTS, { rank = 2, loss = "kl" }), x, terms:sum())
     check(problem.nmf(COUNTS:sparse(), { rank = 2, loss = "kl" }), x, terms:sum())
-    check(problem.nmf(COUNTS:sparse(), { rank = 2, loss = "kl", observed = true }), x, terms:dot(COUNTS:gt(0)))
+    check(problem.nmf(COUNTS:sparse(), { rank = 2, loss = "kl", observed = true }), x,
+        terms:dot(COUNTS:gt(0)))
     check(problem.nmf(COUNTS, { rank = 2, l1 = { 0.5, 2 }, l2 = 3 }), x,
         (P - COUNTS):norm() ^ 2 / 2 + 0.5 * U:sum() + 2 * V:sum() + 1.5 * x:dot(x))
     t.equal(problem.nmf(COUNTS, { rank = 2, loss = "kl" }):eval(0 * x), math.huge)
@@ -106,6 +111,8 @@ t.test("p:transform finds the mixture of new rows", function()
         t.fails("p:transform fits new rows", p.predict, p, x, rows:sparse())
     end
     -- With V = 2 and a row 6, (2u - 6)²/2 + u + u² is least at 11/6.
-    t.near(problem.nmf({ { 1 } }, { rank = 1, l1 = { 1, 9 }, l2 = 2 }):transform({ 1, 2 }, { { 6 } }), { 11 / 6 }, 1e-6)
-    t.fails("not available for a rosenbrock", problem.rosenbrock().transform, problem.rosenbrock(), { 1, 1 }, { { 1 } })
+    t.near(problem.nmf({ { 1 } }, { rank = 1, l1 = { 1, 9 }, l2 = 2 }):transform({ 1, 2 }, { { 6 } }),
+        { 11 / 6 }, 1e-6)
+    t.fails("not available for a rosenbrock", problem.rosenbrock().transform, problem.rosenbrock(), { 1, 1 },
+        { { 1 } })
 end)

@@ -6,14 +6,16 @@ local NAN = 0 / 0
 return {
     prices = { -- 10 + 2 area, and 5 more in elm
         fit = function()
-            return model.fit({ area = { 1, 2, 3, 6 }, town = { "ash", "elm", "ash", "elm" } }, { 12, 19, 16, 27 })
+            return model.fit({ area = { 1, 2, 3, 6 }, town = { "ash", "elm", "ash", "elm" } },
+                { 12, 19, 16, 27 })
         end,
         apply = function(m) return m:predict { town = { "elm", "ash" }, area = { 10, NAN } } end,
         answer = { 35, 16 },
     },
     kinds = { -- the shares of the classes in the group b
         fit = function()
-            return model.fit({ g = { "a", "a", "a", "b", "b", "b", "b" }, y = { "u", "v", "w", "u", "v", "w", "w" } },
+            return model.fit({ g = { "a", "a", "a", "b", "b", "b", "b" },
+                y = { "u", "v", "w", "u", "v", "w", "w" } },
                 { target = "y" })
         end,
         apply = function(m) return m:probability { g = "b" } end,

@@ -72,7 +72,8 @@ end
 for format = 1, require("proxlua.model.saved").FORMAT do
     for name, case in pairs(require "promises.models") do
         t.test(("the model %s of format %d gives its answers"):format(name, format), function()
-            t.near(case.apply(data.load(("tests/promises/models/%d/%s.npz"):format(format, name))), case.answer, 1e-5)
+            t.near(case.apply(data.load(("tests/promises/models/%d/%s.npz"):format(format, name))),
+                case.answer, 1e-5)
         end)
     end
 end

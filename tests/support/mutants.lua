@@ -5,7 +5,8 @@ local report = require "proxlua.data.report"
 
 local mutants = {}
 
-local NUMBERS = { "0", "-1", "1e999", "2147483648", "99999999999999999999", "\255\255\255\127", "\0\0\0\0", "\14" }
+local NUMBERS = { "0", "-1", "1e999", "2147483648", "99999999999999999999", "\255\255\255\127", "\0\0\0\0",
+    "\14" }
 
 local function mutate(bytes)
     for _ = 1, math.random(3) do
@@ -24,8 +25,10 @@ local makers = {}
 
 function makers.arff()
     return "@relation r\n" .. any_of {
-        "@attribute 'a b' real\n@attribute k {x,'y\\'z'}\n@attribute s string\n@data\n1,x,\"q\" % c\n?,'y\\'z',w\n",
-        "% c\n@ATTRIBUTE a INTEGER\n@attribute d date 'yyyy'\n@attribute k{0,1}\n@data\n{0 2, 1 1999,2 1}\n{}\n",
+        "@attribute 'a b' real\n@attribute k {x,'y\\'z'}\n@attribute s string\n@data\n1,x,\"q\" % "
+            .. "c\n?,'y\\'z',w\n",
+        "% c\n@ATTRIBUTE a INTEGER\n@attribute d date 'yyyy'\n@attribute k{0,1}\n@data\n{0 2, 1 1999,2 "
+            .. "1}\n{}\n",
     }
 end
 
@@ -37,8 +40,10 @@ function makers.json()
 end
 
 function makers.xlsx()
-    local members = files.workbook({ { "a", '<row r="2"><c r="B2" t="s"><v>0</v></c><c t="inlineStr"><is><t>x&amp;'
-        .. '&#233;</t></is></c></row><row><c r="B3" s="1"><v>45000.5</v></c><c r="C3"><f>1</f><v>2</v></c></row>' } },
+    local members = files.workbook({ { "a",
+        '<row r="2"><c r="B2" t="s"><v>0</v></c><c t="inlineStr"><is><t>x&amp;'
+        .. '&#233;</t></is></c></row><row><c r="B3" s="1"><v>45000.5</v></c><c '
+        .. 'r="C3"><f>1</f><v>2</v></c></row>' } },
         "<si><r><t>a</t></r><rPh><t>b</t></rPh></si>")
     local member = members[math.random(2) == 1 and 1 or math.random(#members)]
     member[2] = mutate(member[2])

@@ -68,7 +68,9 @@ local function read_attribute(reader, line, at)
     if list then
         local values, rest = values_at(reader, line, list)
         if not rest:find "^}" then fail(reader, "the labels of %s lack their }", report.list { name }) end
-        for i, value in ipairs(values) do values[i] = text.to_utf8(value:match "%S.*%S" or value:match "%S" or "") end
+        for i, value in ipairs(values) do
+            values[i] = text.to_utf8(value:match "%S.*%S" or value:match "%S" or "")
+        end
         reader.declared[j] = values
     elseif kind == "string" or kind == "date" then
         reader.declared[j] = false
@@ -101,9 +103,11 @@ end
 
 local function read_row(reader, line)
     if not line:find "['\"{%%\t#]" then return line end
-    local at, row, rest = line:match "^%s*{()"
-    if at then row, rest = sparse_row(reader, line, at) else row, rest = values_at(reader, line, 1) end
-    if rest:find "^,?%s*{" then fail(reader, "has a weight in braces, which is not read: make it a column") end
+    local at = line:match "^%s*{()"
+    local row, rest = (at and sparse_row or values_at)(reader, line, at or 1)
+    if rest:find "^,?%s*{" then
+        fail(reader, "has a weight in braces, which is not read: make it a column")
+    end
     if rest:find "^[^%%]" then fail(reader, "has %s after its values", report.list { rest }) end
     for j, value in ipairs(row) do row[j] = cell(value) end
     return table.concat(row, ",")
@@ -131,7 +135,8 @@ end
 ---@return string csv
 ---@return table<integer, string[]|false> declared the columns of labels, with those that the file lists
 function arff.to_csv(o, content)
-    local reader, lines = { o = o, line = 0, cells = 0, names = {}, declared = {}, read = read_declaration }, {}
+    local reader = { o = o, line = 0, cells = 0, names = {}, declared = {}, read = read_declaration }
+    local lines = {}
     for line in content:gmatch "([^\n]*)\n" do
         reader.line = reader.line + 1
         lines[reader.line] = line:find "^%s*[^%s%%]" and reader:read(line) or ""

@@ -5,7 +5,10 @@ local options = require "proxlua.options"
 
 local common = {}
 
-common.PATH = { name = "path", type = "path", required = true, help = 'the file, compressed or not; "-" is standard input' }
+common.PATH = {
+    name = "path", type = "path", required = true,
+    help = 'the file, compressed or not; "-" is standard input',
+}
 
 common.SET = {
     name = "name", type = "choice", required = true, help = "the data set",

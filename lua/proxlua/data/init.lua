@@ -168,8 +168,9 @@ function data.npz(...) return read(npz, "npz", ...) end
 local mat = api.declare {
     name = "data.mat",
     summary = "Reads a MATLAB file as a table of its variables by name.",
-    details = "Real and logical arrays of two axes, dense or sparse, text, structs and lists of cells are read. "
-        .. "One row or column gives a vector, and one entry a number. Anything else is passed over with a note.",
+    details = "Real and logical arrays of two axes, dense or sparse, text, structs and lists of cells are "
+        .. "read. One row or column gives a vector, and one entry a number. Anything else is passed over "
+        .. "with a note.",
     arguments = { common.PATH },
     options = common.ANY_FILE,
     returns = "values",
@@ -185,8 +186,8 @@ function data.mat(...) return read(mat, "mat", ...) end
 local json = api.declare {
     name = "data.json",
     summary = "Reads JSON as Lua tables, strings and numbers.",
-    details = "null is NaN. Several values in a row, as in JSON Lines, give a list. data.csv and model.fit read "
-        .. "a table from JSON.",
+    details = "null is NaN. Several values in a row, as in JSON Lines, give a list. data.csv and model.fit "
+        .. "read a table from JSON.",
     arguments = { common.PATH },
     options = common.TEXT_FILE,
     returns = "value",
@@ -256,7 +257,8 @@ local save = api.declare {
         { name = "value", type = "any", required = true, help = "an array, a table of them, or a result" },
     },
     options = {
-        { name = "names", type = "names", help = "for .csv and .tsv: the header; for .json: the keys of each row" },
+        { name = "names", type = "names",
+            help = "for .csv and .tsv: the header; for .json: the keys of each row" },
         { name = "labels", type = "vector", help = "for .svm: a label for each row" },
         { name = "compress", type = "boolean", help = "for .npz: as NumPy's savez_compressed" },
         { name = "format", type = "choice", range = "npy|npz|csv|tsv|json|mat|mtx|svm",

@@ -26,7 +26,8 @@ local encode
 local function encode_list(who, count, item, depth)
     local parts = {}
     for i = 1, count do parts[i] = encode(who, item(i), depth + 1) end
-    return "[" .. table.concat(parts, depth == 0 and parts[1] and parts[1]:find "^[[{]" and ",\n " or ", ") .. "]"
+    local has_rows = depth == 0 and parts[1] and parts[1]:find "^[[{]"
+    return "[" .. table.concat(parts, has_rows and ",\n " or ", ") .. "]"
 end
 
 -- A table with __pairs has an order of its own.
@@ -40,7 +41,9 @@ local function encode_object(who, values, depth)
         by_name[names[#names]] = value
     end
     if not (getmetatable(values) or {}).__pairs then collection.sort(names) end
-    for i, name in ipairs(names) do parts[i] = quoted(name) .. ": " .. encode(who, by_name[name], depth + 1) end
+    for i, name in ipairs(names) do
+        parts[i] = quoted(name) .. ": " .. encode(who, by_name[name], depth + 1)
+    end
     return "{" .. table.concat(parts, depth == 0 and ",\n " or ", ") .. "}"
 end
 
@@ -52,16 +55,23 @@ end
 
 function encode(who, value, depth)
     local kind = base.type_name(value)
-    if depth > DEEPEST then options.fail(who, "the value holds itself, or is over %d tables deep", DEEPEST) end
+    if depth > DEEPEST then
+        options.fail(who, "the value holds itself, or is over %d tables deep", DEEPEST)
+    end
     if kind == "string" then return quoted(value) end
     if kind == "boolean" or math.type(value) == "integer" then return tostring(value) end
-    if kind == "nil" or kind == "number" then return value and value - value == 0 and text.number(value) or "null" end
-    if kind == "matrix" then return encode_list(who, value:shape(), function(i) return value:row(i) end, depth) end
+    if kind == "nil" or kind == "number" then
+        return value and value - value == 0 and text.number(value) or "null"
+    end
+    if kind == "matrix" then
+        return encode_list(who, value:shape(), function(i) return value:row(i) end, depth)
+    end
     if kind == "vector" or kind == "table" and is_list(value) then
         return encode_list(who, #value, function(i) return value[i] end, depth)
     elseif kind == "sparse matrix" then
         local rows, cols, values = value:triplets()
-        return encode_object(who, { shape = { value:shape() }, rows = rows, cols = cols, values = values }, depth)
+        local entries = { shape = { value:shape() }, rows = rows, cols = cols, values = values }
+        return encode_object(who, entries, depth)
     elseif kind == "table" then
         return encode_object(who, value, depth)
     end
@@ -114,7 +124,8 @@ local function skip_space(reader, at) return reader.text:match("^[ \t\r\n]*()", 
 
 -- Beyond the first plane, a character comes as two surrogates.
 local function read_code(reader, at)
-    local code = tonumber(reader.text:match("^%x%x%x%x", at) or refuse(reader, at, "four hexadecimal digits"), 16)
+    local digits = reader.text:match("^%x%x%x%x", at) or refuse(reader, at, "four hexadecimal digits")
+    local code = tonumber(digits, 16)
     local low = code >> 10 == 0x36 and reader.text:match("^\\u([dD][c-fC-F]%x%x)", at + 4)
     if low then return utf8.char(0x10000 + ((code & 0x3FF) << 10) + (tonumber(low, 16) & 0x3FF)), at + 10 end
     return utf8.char(code >> 11 == 0x1B and 0xFFFD or code), at + 4
@@ -176,7 +187,8 @@ end
 
 -- Python writes the last three, though JSON does not have them.
 local WORDS = {
-    ["true"] = true, ["false"] = false, null = NAN, NaN = NAN, Infinity = math.huge, ["-Infinity"] = -math.huge,
+    ["true"] = true, ["false"] = false, null = NAN, NaN = NAN, Infinity = math.huge,
+    ["-Infinity"] = -math.huge,
 }
 
 function read_value(reader, at, depth)

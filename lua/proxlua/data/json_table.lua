@@ -8,7 +8,9 @@ local text = require "proxlua.data.text"
 local MOST_CELLS = 5e8
 
 local function cell(o, value, row)
-    if type(value) == "table" then report.fail(o, "row %d has a list or an object in place of a value", row) end
+    if type(value) == "table" then
+        report.fail(o, "row %d has a list or an object in place of a value", row)
+    end
     if type(value) == "string" then return text.quoted((value:gsub("%c", " "))) end
     if value == nil or value ~= value then return "NA" end
     return math.type(value) == "float" and text.number(value) or tostring(value)
@@ -35,7 +37,8 @@ end
 local function from_objects(o, list, keys)
     local names, seen = {}, {}
     for i, object in ipairs(list) do
-        for _, name in ipairs(keys[object] or report.fail(o, "row %d is not an object, as the first is", i)) do
+        if not keys[object] then report.fail(o, "row %d is not an object, as the first is", i) end
+        for _, name in ipairs(keys[object]) do
             if not seen[name] then names[#names + 1], seen[name] = name, true end
         end
     end
@@ -70,7 +73,9 @@ end
 
 local function convert(o, value, keys)
     if type(value) ~= "table" then report.fail(o, "is no table, but one value") end
-    if not keys[value] then return (keys[value[1] or false] and from_objects or from_lists)(o, value, keys) end
+    if not keys[value] then
+        return (keys[value[1] or false] and from_objects or from_lists)(o, value, keys)
+    end
     if type(value[keys[value][1] or false]) == "table" then return from_columns(o, value, keys) end
     return from_objects(o, { value }, keys)
 end

@@ -81,7 +81,8 @@ local function read_text(reader, part, rows, cols)
         local characters = {}
         for k = i, #codes, rows do
             local code = math.tointeger(codes[k]) or -1
-            characters[#characters + 1] = utf8.char(code >= 0 and code <= 0x10FFFF and code >> 11 ~= 0x1B and code or 0xFFFD)
+            local is_character = code >= 0 and code <= 0x10FFFF and code >> 11 ~= 0x1B -- and no surrogate
+            characters[#characters + 1] = utf8.char(is_character and code or 0xFFFD)
         end
         lines[i] = table.concat(characters)
         if rows > 1 then lines[i] = lines[i]:match "^.*[^ ]" or "" end
@@ -118,7 +119,9 @@ local function read_struct(reader, part, rows, cols, depth)
         local name, value, why_not = names:sub(first, first + math.min(length, #names) - 1):match "^[^\0]*",
             read_inner(reader, part, depth)
         record[text.to_utf8(name)] = value
-        if why_not then report.note(reader.o, "the field %s is passed over: it is %s", report.list { name }, why_not) end
+        if why_not then
+            report.note(reader.o, "the field %s is passed over: it is %s", report.list { name }, why_not)
+        end
     end
     return record
 end
@@ -135,8 +138,11 @@ function read_variable(reader, content, depth)
     local class = flags & 0xFF
     local shape = class ~= OPAQUE and numbers(reader, part())
     local name = text.to_utf8(require_that(reader, (select(2, part()))))
-    if not READERS[class] then return name, nil, "an object, such as a table or a string (try table2array or char)" end
-    require_that(reader, #shape >= 2 and shape:eq(shape:floor()):min() == 1 and shape:min() >= 0 and shape:max() < 2 ^ 31)
+    if not READERS[class] then
+        return name, nil, "an object, such as a table or a string (try table2array or char)"
+    end
+    require_that(reader, #shape >= 2 and shape:eq(shape:floor()):min() == 1 and shape:min() >= 0
+        and shape:max() < 2 ^ 31)
     if flags & COMPLEX ~= 0 then return name, nil, "complex" end
     if #shape > 2 then return name, nil, "an array of more than two axes (try reshape)" end
     return name, READERS[class](reader, part, math.tointeger(shape[1]), math.tointeger(shape[2]), depth)
@@ -162,7 +168,8 @@ end
 ---@return table<string, any> values by name
 return function(o, file)
     local content, values = file:rest(), {}
-    local reader = { o = o, file = file, order = byte_order(o, content), room = o.max_bytes or math.max(1e9, 200 * #content) }
+    local reader = { o = o, file = file, order = byte_order(o, content) }
+    reader.room = o.max_bytes or math.max(1e9, 200 * #content) -- as for any packed file
     for kind, element in elements(reader, content, HEADER + 1) do
         if kind == COMPRESSED then kind, element = inflate(reader, element) end
         require_that(reader, kind == VARIABLE)

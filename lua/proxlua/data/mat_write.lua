@@ -12,7 +12,9 @@ local CLASS = { cell = 1, struct = 2, char = 4, sparse = 5, double = 6, logical 
 local NAME_SIZE, DEEPEST = 64, 20 -- the first counts a NUL
 
 local function element(who, kind, content)
-    if #content >= 2 ^ 31 then options.fail(who, "a variable in a .mat file must be under 2 GB (.npz has no limit)") end
+    if #content >= 2 ^ 31 then
+        options.fail(who, "a variable in a .mat file must be under 2 GB (.npz has no limit)")
+    end
     if #content > 0 and #content <= 4 then return string.pack("=I4c4", #content << 16 | kind, content) end
     return string.pack("=I4s4", kind, content) .. ("\0"):rep(-#content % 8)
 end
@@ -26,8 +28,8 @@ end
 local function checked_names(who, record)
     for name in pairs(record) do
         if type(name) ~= "string" or #name >= NAME_SIZE or not name:find "^[A-Za-z][A-Za-z0-9_]*$" then
-            options.fail(who, "MATLAB's names are a letter and up to 62 letters, digits and underscores, found %s",
-                options.describe(name))
+            options.fail(who, "MATLAB's names are a letter and up to 62 letters, digits and underscores, "
+                .. "found %s", options.describe(name))
         end
     end
     return collection.names(record)
@@ -76,7 +78,9 @@ local function body(who, value, depth)
 end
 
 function variable(who, name, value, depth)
-    if depth >= DEEPEST then options.fail(who, "the value holds itself, or is over %d tables deep", DEEPEST) end
+    if depth >= DEEPEST then
+        options.fail(who, "the value holds itself, or is over %d tables deep", DEEPEST)
+    end
     local class, rows, cols, rest = body(who, value, depth)
     local stored = class == "sparse" and math.max(1, value:nnz()) or 0
     return element(who, VARIABLE, element(who, UINT32, string.pack("=I4I4", CLASS[class], stored))

@@ -52,7 +52,8 @@ end
 local function refuse_members(o, names)
     for _, name in ipairs(names) do
         if name == "[Content_Types].xml" or name == "mimetype" then
-            report.fail(o, "is a spreadsheet or another office document: save it as CSV (data.csv reads .xlsx)")
+            report.fail(o, "is a spreadsheet or another office document: save it as CSV "
+                .. "(data.csv reads .xlsx)")
         end
     end
     if #names == 0 then report.fail(o, "is an empty archive, or holds only folders and links") end

@@ -25,7 +25,9 @@ local function is_words(value)
 end
 
 local function check_names(o, cols)
-    if o.names and #o.names ~= cols then options.fail(o.who, "there are %d names but %d columns", #o.names, cols) end
+    if o.names and #o.names ~= cols then
+        options.fail(o.who, "there are %d names but %d columns", #o.names, cols)
+    end
 end
 
 -- A list of strings, such as predicted labels, is one column.

@@ -16,9 +16,9 @@ local function clean(label, may_be_ours)
     return label:find "^'+%s*[-=+@\t\r]" and not is_in_quotes and label:sub(2) or label
 end
 
-local function clean_all(labels, may_be_ours)
-    for i, label in ipairs(labels) do labels[i] = clean(label, may_be_ours) end
-    return labels
+local function clean_all(list, may_be_ours)
+    for i, label in ipairs(list) do list[i] = clean(label, may_be_ours) end
+    return list
 end
 
 local function as_list(columns)

@@ -56,7 +56,8 @@ local function choose_sheet(o, book)
         end
     end
     if o.sheet then
-        report.fail(o, "has no sheet %s; its sheets are %s", options.describe(o.sheet), report.list(book.names))
+        report.fail(o, "has no sheet %s; its sheets are %s", options.describe(o.sheet),
+            report.list(book.names))
     end
     local first = book.visible[1] or 1
     if book.visible[2] then
@@ -88,7 +89,8 @@ end
 
 local function is_date_format(id, code)
     if not code then return id >= 14 and id <= 22 or id >= 27 and id <= 36 or id >= 45 and id <= 47 end
-    return code:sub(1, 255):gsub('"[^"]*"', ""):gsub("%b[]", ""):gsub("[\\_*].", ""):find "[dmyhsDMYHS]" ~= nil
+    local without_text = code:sub(1, 255):gsub('"[^"]*"', ""):gsub("%b[]", ""):gsub("[\\_*].", "")
+    return without_text:find "[dmyhsDMYHS]" ~= nil
 end
 
 -- A date is a number whose style says so. Styles are numbered from 0.
@@ -111,7 +113,8 @@ local function date(sheet, value)
     local days = tonumber(value)
     if not days or days < 0 or days > 2958465 then return value end -- the last is the end of 9999
     local seconds = math.floor((days - (sheet.from_1904 and 24107 or 25569)) * 86400.0 + 0.5)
-    return os.date(days < 1 and "!%H:%M:%S" or seconds % 86400 == 0 and "!%Y-%m-%d" or "!%Y-%m-%dT%H:%M:%S", seconds)
+    if days < 1 then return os.date("!%H:%M:%S", seconds) end
+    return os.date(seconds % 86400 == 0 and "!%Y-%m-%d" or "!%Y-%m-%dT%H:%M:%S", seconds)
 end
 
 local function fail(sheet, format, ...)
@@ -121,7 +124,8 @@ end
 local function cell_text(sheet, tag, value)
     local kind = tag:match "%st=.(%a+)" or "n"
     if kind == "s" then
-        return sheet.strings[(tonumber(value) or -1) + 1] or fail(sheet, "a cell's text is missing: it is damaged")
+        return sheet.strings[(tonumber(value) or -1) + 1]
+            or fail(sheet, "a cell's text is missing: it is damaged")
     elseif kind == "b" then
         return value == "1" and "TRUE" or "FALSE"
     elseif kind ~= "n" or value:find "[^%w.+-]" then
@@ -154,7 +158,10 @@ function on.c(sheet, tag)
     sheet.column, sheet.cell, sheet.value, sheet.has_formula = column, tag, "", false
 end
 
-function on.v(sheet, _, after) sheet.value = sheet.cell and not sheet.is_guide and sheet.value .. after or sheet.value end
+function on.v(sheet, _, after)
+    if sheet.cell and not sheet.is_guide then sheet.value = sheet.value .. after end
+end
+
 on.t = on.v
 function on.f(sheet) sheet.has_formula = true end
 function on.rPh(sheet) sheet.is_guide = true end
@@ -185,7 +192,9 @@ local function sheet_as_csv(sheet, content)
     for name, tag, after in xml.tags(content) do
         if on[name] and not sheet.is_whole then on[name](sheet, tag, after) end
     end
-    if not sheet.is_whole then report.fail(sheet.o, "its sheet is a chart, or damaged (sheet picks another)") end
+    if not sheet.is_whole then
+        report.fail(sheet.o, "its sheet is a chart, or damaged (sheet picks another)")
+    end
     if sheet.count == 0 then report.fail(sheet.o, "its sheet is empty (sheet picks another)") end
     for row, width in pairs(sheet.widths) do
         sheet.lines[row] = sheet.lines[row] .. (","):rep(sheet.width - width)

@@ -21,7 +21,8 @@ end
 ---@param name string
 ---@return string?
 function xml.attribute(tag, name)
-    local value = tag:match("[%s:]" .. name .. '%s*=%s*"([^"]*)"') or tag:match("[%s:]" .. name .. "%s*=%s*'([^']*)'")
+    local value = tag:match("[%s:]" .. name .. '%s*=%s*"([^"]*)"')
+        or tag:match("[%s:]" .. name .. "%s*=%s*'([^']*)'")
     return value and xml.unescape(value)
 end
 

@@ -69,7 +69,9 @@ local function offset_position(o, t, layout, find)
     if layout.offset < 0 and o.offset then options.fail(o.who, "the model was fitted without an offset") end
     if layout.offset < 0 or base.type_name(o.offset) == "vector" then return nil end
     if o.offset then return tables.position(o, t, "offset", o.offset) end
-    if layout.offset == 0 then options.fail(o.who, "the model was fitted with an offset, so give one here too") end
+    if layout.offset == 0 then
+        options.fail(o.who, "the model was fitted with an offset, so give one here too")
+    end
     return find(layout.offset_name, layout.offset)
 end
 
@@ -82,7 +84,9 @@ local function choose(o, m, t, with_target)
     end
     choice.offset = offset_position(o, t, layout, find)
     if with_target and o.y == nil then
-        if layout.target == 0 and not t.names then options.fail(o.who, "give the targets, as in m:score(X, y)") end
+        if layout.target == 0 and not t.names then
+            options.fail(o.who, "give the targets, as in m:score(X, y)")
+        end
         choice.target = find(m.target, layout.target)
     end
     choice.is_labels[choice.target or 0] = m.classes and type(m.classes[1]) == "string" or nil
@@ -94,7 +98,8 @@ local function known_places(o, name, found, known, may_be_gap)
     if respelled then report.note(o, "in column %s, %s", report.list { name }, respelled) end
     if unknown[1] and (o.unseen ~= "fill" or not may_be_gap) then
         report.fail(o, "column %s has %s, which the model has not met; it knows %s%s", report.list { name },
-            report.list(unknown), report.list(known), may_be_gap and ' (unseen = "fill" takes such a label for a gap)' or "")
+            report.list(unknown), report.list(known),
+            may_be_gap and ' (unseen = "fill" takes such a label for a gap)' or "")
     elseif unknown[1] then
         report.note(o, "in column %s, gaps stand in for %s", report.list { name }, report.list(unknown))
     end
@@ -126,7 +131,9 @@ local function read(who, m, o, with_target)
         return #m._layout.columns == 1 and x:reshape(#x, 1) or x:reshape(1, #x)
     end
     local frame = source.read(o, function(t) return choose(o, m, t, with_target) end)
-    if frame.offset and frame.offset:eq(frame.offset):min() == 0 then report.fail(o, "the offset has a gap") end
+    if frame.offset and frame.offset:eq(frame.offset):min() == 0 then
+        report.fail(o, "the offset has a gap")
+    end
     return apply.scores(m._solution.W, encode(o, m._layout, frame), frame.offset), frame
 end
 
@@ -187,7 +194,9 @@ end
 ---@return number
 function apply.score(who, m, o)
     local scores, y = apply.with_targets(who, m, o)
-    if not m.classes and y:min() == y:max() then report.fail(o, "R² needs targets that are not all the same") end
+    if not m.classes and y:min() == y:max() then
+        report.fail(o, "R² needs targets that are not all the same")
+    end
     return apply.quality(m, scores, y)
 end
 

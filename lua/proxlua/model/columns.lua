@@ -68,7 +68,9 @@ function columns.tidy_labels(o, name, codes, list)
         places[i], joined = places[main], joined or found[i] > 0 and main ~= i and { label, list[main] }
         if found[i] > 0 then counts[places[i]] = (counts[places[i]] or 0) + found[i] end
     end
-    if joined then o.tell("in %s, spellings such as %s count as one label", report.list { name }, report.list(joined)) end
+    if joined then
+        o.tell("in %s, spellings such as %s count as one label", report.list { name }, report.list(joined))
+    end
     return #kept == #list and codes or labels.renumber(codes, places), kept, counts
 end
 
@@ -122,8 +124,9 @@ local function learn_labels(o, column, x, is_asked)
     if #list == 0 then return nil, "it is empty" end
     if #list == 1 and gaps == 0 then return nil, "it has only one value" end
     if not is_asked and have_one_unit(list) then
-        report.fail(o, "column %s has numbers with a unit, such as %s (save them as plain numbers; categorical "
-            .. "reads them as labels, ignore leaves them out)", report.list { column.name }, report.list { list[1] })
+        report.fail(o, "column %s has numbers with a unit, such as %s (save them as plain numbers; "
+            .. "categorical reads them as labels, ignore leaves them out)", report.list { column.name },
+            report.list { list[1] })
     end
     if not is_asked and columns.are_names(#list, #codes - gaps) then
         return nil, ("it holds names or ids: %d different ones in %d rows (categorical keeps it)")
@@ -138,8 +141,8 @@ local function learn_labels(o, column, x, is_asked)
     end
     -- A penalty settles what the intercept and a full set of indicators leave open, and favours no label.
     column.reference = (o.penalty == "none" or #list == 2) and 1 or 0
-    return column.reference == 1 and ("%s, measured against %s"):format(done, report.list { list[1] }) or done,
-        nil, codes ~= x and codes or nil
+    if column.reference == 1 then done = done .. ", measured against " .. report.list { list[1] } end
+    return done, nil, codes ~= x and codes or nil
 end
 
 local function is_finite(x) return x - x == 0 end

@@ -113,8 +113,8 @@ end
 local probability = api.declare {
     name = "m:probability",
     summary = "The chances that the model gives to the classes.",
-    details = "For the logistic loss, a vector with the chance of m.classes[2]. For the multinomial, a matrix\n"
-        .. "with a column for each of m.classes.",
+    details = "For the logistic loss, a vector with the chance of m.classes[2]. For the multinomial, a "
+        .. "matrix with a column for each of m.classes.",
     arguments = { SOURCE },
     options = NEW_ROWS,
     returns = "probabilities",
@@ -150,8 +150,8 @@ end
 local plot = api.declare {
     name = "m:plot",
     summary = "Draws how the predictions meet the data, and the path if a weight was chosen.",
-    details = "For numbers: the target and the residuals against the prediction. For classes: ROC curves, and\n"
-        .. "how often a class comes up against the chance that it was given.",
+    details = "For numbers: the target and the residuals against the prediction. For classes: ROC curves, "
+        .. "and how often a class comes up against the chance that it was given.",
     options = options.join({
         { name = "data", type = "any",
             help = "a table with the target; by default the training rows, which a saved model lacks" },
@@ -170,8 +170,8 @@ end
 local save = api.declare {
     name = "m:save",
     summary = "Writes the model to an .npz file, with all that it does to the columns.",
-    details = "data.load reads it back, and runs no code from it. A name that ends in .csv, .md, .tex, .html\n"
-        .. 'or .txt gets the table of coefficients alone; .json and "-" get a summary in JSON.',
+    details = "data.load reads it back, and runs no code from it. A name that ends in .csv, .md, .tex, "
+        .. '.html or .txt gets the table of coefficients alone; .json and "-" get a summary in JSON.',
     arguments = { { name = "path", type = "path", required = true, help = "the file" } },
     example = EXAMPLE .. 'm:save("flats.npz")\nprint(data.load("flats.npz"):predict("flats.csv"))',
 }

@@ -53,7 +53,8 @@ end
 local function class_panels(m, scores, y)
     local mean, is_multinomial = losses[m.loss].mean, m.loss == "multinomial"
     local chances = mean and mean(scores) or scores
-    local roc = { guide({ 0, 1 }, { 0, 1 }), title = "ROC: true positive rate", xlabel = "false positive rate" }
+    local roc = { guide({ 0, 1 }, { 0, 1 }), title = "ROC: true positive rate",
+        xlabel = "false positive rate" }
     local calibration = { guide({ 0, 1 }, { 0, 1 }), title = "observed share", xlabel = "predicted chance" }
     for k = is_multinomial and 1 or 2, math.min(#m.classes, MOST_CLASSES) do
         local chance = is_multinomial and chances:col(k) or chances

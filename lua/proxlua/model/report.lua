@@ -94,8 +94,10 @@ end
 ---@return table
 function report.as_plain(m)
     local values = { columns = m._layout.treatment }
-    for _, key in ipairs { "loss", "penalty", "weight", "delta", "target", "classes", "rows", "training_score",
-        "coefficients", "standard_errors", "notes" } do
+    for _, key in ipairs {
+        "loss", "penalty", "weight", "delta", "target", "classes", "rows", "training_score", "coefficients",
+        "standard_errors", "notes",
+    } do
         values[key] = m[key]
     end
     return values
@@ -117,9 +119,9 @@ local function settings(m)
     local parts, W = {}, m._solution.W
     if m.weight then
         local count = W:shape() - 1
-        parts[1] = ("%s penalty of weight %.4g%s, which keeps %d of %d coefficients"):format(m.penalty, m.weight,
-            m.path and m.path.folds and #m.path > 1 and (" from %d folds"):format(m.path.folds:max()) or "",
-            W:rows(1, count):nnz(), count * select(2, W:shape()))
+        local origin = m.path and #m.path > 1 and (" from %d folds"):format(m.path.folds:max()) or ""
+        parts[1] = ("%s penalty of weight %.4g%s, which keeps %d of %d coefficients"):format(m.penalty,
+            m.weight, origin, W:rows(1, count):nnz(), count * select(2, W:shape()))
     end
     if m.delta then parts[#parts + 1] = ("delta %.4g"):format(m.delta) end
     if m._layout.offset >= 0 then parts[#parts + 1] = "with the offset " .. m._layout.offset_name end

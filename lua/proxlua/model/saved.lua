@@ -15,7 +15,9 @@ local saved = { FORMAT = 1 }
 
 local COUNT = "[0, 2147483647]"
 
-local function entry(name, type, range) return { name = name, type = type, range = range, required = true } end
+local function entry(name, type, range)
+    return { name = name, type = type, range = range, required = true }
+end
 
 -- An .npz file gives an empty list back as an empty vector.
 options.types.texts = {
@@ -33,7 +35,8 @@ local MODEL = {
 }
 local LAYOUT = {
     entry("width", "integer", COUNT), entry("named", "boolean"), entry("target", "integer", COUNT),
-    entry("offset", "integer", "[-1, 2147483647]"), entry("offset_name", "string"), entry("treatment", "texts"),
+    entry("offset", "integer", "[-1, 2147483647]"), entry("offset_name", "string"),
+    entry("treatment", "texts"),
 }
 local COLUMNS = {
     entry("name", "names"), entry("position", "integers", "[1, 2147483647]"),
@@ -41,7 +44,8 @@ local COLUMNS = {
     entry("reference", "integers", "[0, 1]"), entry("labels", "texts"),
 }
 local SOLUTION = {
-    entry("W", "matrix"), entry("fitted", "integers", "[1, 2147483647]"), { name = "errors", type = "matrix" },
+    entry("W", "matrix"), entry("fitted", "integers", "[1, 2147483647]"),
+    { name = "errors", type = "matrix" },
 }
 
 local function put(entries, prefix, fields, values)
@@ -75,7 +79,8 @@ end
 local function unpack_columns(where, packed, width)
     local list, last, n = {}, 0, #packed.name
     require_that(where, n > 0 and #packed.position == n and #packed.fill == n and #packed.count == n
-        and #packed.reference == n and packed.count:sum() == #packed.labels and packed.position:max() <= width,
+        and #packed.reference == n and packed.count:sum() == #packed.labels
+        and packed.position:max() <= width,
         "the columns")
     for i, name in ipairs(packed.name) do
         local count, fill = math.tointeger(packed.count[i]), packed.fill[i]
@@ -115,7 +120,8 @@ function restorers.linear(where, entries)
         options.fail(where, "its loss %s is unknown; is it from a later release?", options.describe(m.loss))
     end
     if base.type_name(m.classes) == "vector" then m.classes = whole_numbers(m.classes) end
-    m._layout, m._solution = take(where, entries, "table.", LAYOUT), take(where, entries, "solution.", SOLUTION)
+    m._layout = take(where, entries, "table.", LAYOUT)
+    m._solution = take(where, entries, "solution.", SOLUTION)
     m._layout.columns = unpack_columns(where, take(where, entries, "columns.", COLUMNS), m._layout.width)
     check_solution(where, m)
     return report.name_coefficients(m)
@@ -124,7 +130,8 @@ end
 local RECOMMENDER = {
     entry("l2", "number"), entry("mean", "number"), { name = "validation", type = "number" },
     entry("users", "names|integers"), entry("items", "names|integers"), entry("U", "matrix"),
-    entry("V", "matrix"), entry("user_bias", "vector"), entry("item_bias", "vector"), entry("ratings", "sparse"),
+    entry("V", "matrix"), entry("user_bias", "vector"), entry("item_bias", "vector"),
+    entry("ratings", "sparse"),
 }
 
 function restorers.recommender(where, entries)
@@ -172,8 +179,8 @@ function saved.restore(who, entries, path)
     local where = who .. ": " .. path
     if entries.proxlua_model ~= saved.FORMAT or not restorers[entries.kind] then
         options.fail(where, "it is a model of kind %s and format %s, and this proxlua reads format %d; is it "
-            .. "from a later release?", options.describe(entries.kind), options.describe(entries.proxlua_model),
-            saved.FORMAT)
+            .. "from a later release?", options.describe(entries.kind),
+            options.describe(entries.proxlua_model), saved.FORMAT)
     end
     return restorers[entries.kind](where, entries)
 end

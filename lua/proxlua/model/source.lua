@@ -78,7 +78,9 @@ end
 -- A column that is given in Lua. A single value is a column of one row.
 local function lua_column(o, name, values, as_labels)
     if type(values) == "string" or type(values) == "number" then values = { values } end
-    if base.type_name(values) == "table" and has_text(values) then return strings_as_labels(o, name, values) end
+    if base.type_name(values) == "table" and has_text(values) then
+        return strings_as_labels(o, name, values)
+    end
     local x = options.value(o.who, { name = name, type = "vector", required = true }, values)
     if as_labels then return numbers_as_labels(x) end
     return x
@@ -95,8 +97,8 @@ local function take_columns(o, frame, column, is_plain)
         if not is_plain or choice.is_labels[j] or j == choice.target or j == choice.offset then
             taken[j], frame.labels[j] = column(j)
             if #taken[j] ~= (rows or #taken[j]) then
-                options.fail(o.who, "column '%s' has %d entries but others have %d", frame.t.names[j], #taken[j],
-                    rows)
+                options.fail(o.who, "column '%s' has %d entries but others have %d", frame.t.names[j],
+                    #taken[j], rows)
             end
             rows = #taken[j]
         end
@@ -153,7 +155,8 @@ local function from_file(o, file, choose)
     local frame = { t = t, choice = choose(t) }
     local choice, tallies = frame.choice
     frame.X, frame.y, frame.labels, tallies =
-        tables.read(o, file, t, options.join(choice.chosen, { choice.offset }), choice.target, choice.is_labels)
+        tables.read(o, file, t, options.join(choice.chosen, { choice.offset }), choice.target,
+            choice.is_labels)
     if choice.offset then
         frame.offset = frame.X:col(#choice.chosen + 1)
         frame.X = labels.splice(frame.X, { [#choice.chosen + 1] = false })

@@ -74,8 +74,8 @@ local function choose_loss(o, frame, name, labels)
             report.list { labels[1] })
     end
     if not o.loss and columns.are_names(#labels, #frame.y) then
-        report.fail(o, "%s has %d different labels in %d rows, such as %s, so it is hardly the target (target "
-            .. 'names another; loss = "multinomial" fits it all the same)', name, #labels, #frame.y,
+        report.fail(o, "%s has %d different labels in %d rows, such as %s, so it is hardly the target "
+            .. '(target names another; loss = "multinomial" fits it all the same)', name, #labels, #frame.y,
             report.list { labels[1] })
     end
     return o.loss or #labels == 2 and "logistic" or "multinomial"
@@ -104,8 +104,8 @@ local function settle_target(o, frame, m)
         for i, x in ipairs(labels) do labels[i] = math.tointeger(x) or x end
     end
     if #labels > most then
-        report.fail(o, 'the loss %s needs two classes, but %s has %d (loss = "multinomial" takes more)', m.loss,
-            name, #labels)
+        report.fail(o, 'the loss %s needs two classes, but %s has %d (loss = "multinomial" takes more)',
+            m.loss, name, #labels)
     end
     m.classes = labels
 end

@@ -87,7 +87,8 @@ local function mark_choices(panel, fit)
 end
 
 local function coefficient_panel(fit, weights, names, sizes)
-    local title, units = sizes and "standardised coefficients" or "coefficients", sizes or fit[1].x:copy():fill(1)
+    local title = sizes and "standardised coefficients" or "coefficients"
+    local units = sizes or array.vector.ones(#fit[1].x)
     local panel, grey = { logx = true, xlabel = "weight", title = title }, 0
     for rank, j in ipairs(by_entry(fit, units)) do
         local curve = { x = weights, y = series(fit, function(r) return r.x[j] / units[j] end) }

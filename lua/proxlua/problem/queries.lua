@@ -18,9 +18,10 @@ local function weight_of_rows(weights) return type(weights) == "number" and weig
 ---@return Problem p
 function queries.remember(p, args)
     training_labels[p] = LINEAR_CLASSIFIERS[p.name] and args.y:copy() or nil
-    nmf_settings[p] = p.name == "nmf"
-        and { loss = args.loss, observed = args.observed, l1 = weight_of_rows(args.l1), l2 = weight_of_rows(args.l2) }
-        or nil
+    nmf_settings[p] = p.name == "nmf" and {
+        loss = args.loss, observed = args.observed,
+        l1 = weight_of_rows(args.l1), l2 = weight_of_rows(args.l2),
+    } or nil
     return p
 end
 
@@ -110,7 +111,8 @@ p = problem.nmf({{1, 2, 0}, {2, 4, 0}, {0, 0, 3}}, {rank = 2, init = "nndsvd"})
 x = solve(p).x
 print(p:transform(x, {{3, 6, 1}}):outer((select(2, p:unpack(x)))))]],
 }, function(p, args)
-    return nmf_settings[p] and require "proxlua.problem.transform"(select(2, p:unpack(args.x)), args.rows, nmf_settings[p])
+    return nmf_settings[p]
+        and require "proxlua.problem.transform"(select(2, p:unpack(args.x)), args.rows, nmf_settings[p])
 end)
 
 return queries

@@ -69,7 +69,8 @@ end
 
 local function places_of(who, name, of, ids)
     return vector.new(#ids, function(i)
-        local id = options.types.id.accept(ids[i]) or options.value(who, { name = ("%s[%d]"):format(name, i), type = "id", required = true }, ids[i])
+        local id = options.types.id.accept(ids[i])
+            or options.value(who, { name = ("%s[%d]"):format(name, i), type = "id", required = true }, ids[i])
         return of.index[key_of(id)] or of.new
     end)
 end

@@ -73,7 +73,8 @@ end
 local function choose(o, S)
     if o.l2 then return { weight = o.l2 * S:nnz() } end
     if S:nnz() >= FEWEST_TO_SEARCH then return search(o, S) end
-    progress.say(("%s: note: %d ratings are too few to hold some out, so l2 is a guess"):format(o.who, S:nnz()))
+    progress.say(("%s: note: %d ratings are too few to hold some out, so l2 is a guess")
+        :format(o.who, S:nnz()))
     return { weight = first_weight(S) }
 end
 
@@ -85,7 +86,8 @@ return function(who, o)
     local S, users, items = apply.read(who, o)
     local values = select(3, S:triplets())
     if values:min() == values:max() then
-        options.fail(who, "every rating is %s, so there is nothing to learn from them", options.describe(values[1]))
+        options.fail(who, "every rating is %s, so there is nothing to learn from them",
+            options.describe(values[1]))
     end
     local unit = values:std()
     local best = choose(o, S / unit)
@@ -94,6 +96,7 @@ return function(who, o)
     return apply.new {
         rank = o.rank, l2 = best.weight / #values, validation = best.error and unit * best.error,
         mean = values:mean(), users = users, items = items, ratings = S, problem = p, result = r,
-        U = math.sqrt(unit) * U, V = math.sqrt(unit) * V, user_bias = unit * user_bias, item_bias = unit * item_bias,
+        U = math.sqrt(unit) * U, V = math.sqrt(unit) * V, user_bias = unit * user_bias,
+        item_bias = unit * item_bias,
     }
 end

@@ -6,18 +6,21 @@ local options = require "proxlua.options"
 local Recommender = require("proxlua.model.classes").Recommender
 
 local EXAMPLE = [[
-io.open("stars.csv", "w"):write("user,film,rating\nann,Up,5\nann,Jaws,1\nbob,Up,4\nbob,Heat,4\ncy,Jaws,2\n"):close()
+io.open("stars.csv", "w"):write("user,film,rating\nann,Up,5\nann,Jaws,1\nbob,Up,4\nbob,Heat,4\ncy,Jaws,2\n")
+    :close()
 local rec = model.recommender("stars.csv", {rank = 1})
 ]]
 
 options.types.id = {
     noun = "an id (a string or a whole number)",
-    accept = function(value) return (type(value) == "string" or math.type(value) and math.tointeger(value)) and value or nil end,
+    accept = function(value)
+        return type(value) == "string" and value or type(value) == "number" and math.tointeger(value) or nil
+    end,
 }
 
 local RATINGS = {
     name = "ratings", type = "path|data", required = true,
-    help = "a file of user, item and rating; or a matrix of users by items, sparse or with NaN for the unknown",
+    help = "a file of user, item and rating; or a matrix of users by items, sparse or with NaN as gaps",
 }
 local READING = options.join({
     { name = "columns", type = "columns", help = "as for data.ratings" },
@@ -53,8 +56,8 @@ local function apply() return require "proxlua.model.recommender.apply" end
 local predict = api.declare {
     name = "rec:predict",
     summary = "The ratings that users would give to items.",
-    details = "A new user or item counts as an average one. Predictions stay within the range of the ratings.\n"
-        .. "One user and one item give a number, and a list of either gives a vector.",
+    details = "A new user or item counts as an average one. Predictions stay within the range of the "
+        .. "ratings. One user and one item give a number, and a list of either gives a vector.",
     arguments = {
         { name = "users", type = "id|table|vector", required = true, help = "an id, or a list of them" },
         { name = "items", type = "id|table|vector", required = true, help = "an id, or one for each user" },
