@@ -59,10 +59,10 @@ static double mean_entry(px_env *env, const px_args *args, const px_factors *p)
         weights[j] = row_sum(times, j);
     const double *values = a.dense ? a.dense->data : a.sparse->value;
     size_t stored = a.dense ? px_array_size(a.dense) : px_sparse_count(a.sparse);
-    for (size_t e = 0; e < stored; e++) {
+    for (size_t e = 0, j = 0; e < stored; e++, j = j + 1 < a.cols ? j + 1 : 0) {
         if (isnan(values[e]))
             continue;
-        sum += values[e] * (times ? weights[a.dense ? e % a.cols : (size_t)a.sparse->index[e]] : 1);
+        sum += values[e] * (times ? weights[a.dense ? j : (size_t)a.sparse->index[e]] : 1);
         count++;
     }
     return sum / (px_arg_number(args, "observed") ? count : (double)p->rows * (double)p->cols);

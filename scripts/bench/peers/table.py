@@ -69,9 +69,13 @@ def measure(proxlua: list[str], folder: Path) -> None:
         for rows in ROWS:
             write_table(path, rows, with_text)
             records: dict[str, list[list[float]]] = {name: [] for name in commands}
-            samplers: dict[str, Callable[[], float]] = {name: partial(run, commands[name], records[name]) for name in commands}
+            samplers: dict[str, Callable[[], float]] = {
+                name: partial(run, commands[name], records[name]) for name in commands
+            }
             text = f" and {len(LABELS)} of text" if with_text else ""
-            timing.report(f"{rows:,} rows, {NUMBERS} columns of numbers{text}", timing.interleave(samplers, 3))
+            timing.report(
+                f"{rows:,} rows, {NUMBERS} columns of numbers{text}", timing.interleave(samplers, 3)
+            )
             ours, theirs = (np.median(record, axis=0) for record in records.values())
             if abs(ours[1] - theirs[1]) > 1e-4:
                 raise SystemExit(f"the fits differ: R² is {ours[1]} here and {theirs[1]} there")
