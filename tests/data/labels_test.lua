@@ -29,6 +29,8 @@ check.accepts("csv", {
         { labels = { region = REGIONS.region, class = { "a", "b" } } } },
     { "indicators", "a,b,c\n5,y,7\n6,x,8\n4,,9\n", "3x4: 5 0 1 7; 6 1 0 8; 4 0 0 9",
         { indicators = true, missing = "nan" } },
+    { "no indicators for an empty column", "a,b\n5,\n", "1x1: 5",
+        { indicators = true, categorical = "b", missing = "nan" } },
     { "indicators for another file's labels", "region,y\nwest,2\n", "1x4: 0 0 1 2",
         { indicators = true, labels = REGIONS } },
 })

@@ -58,9 +58,11 @@ end
 ---@param is_sparse boolean
 ---@return Matrix|Sparse
 function labels.indicators(codes, count, is_sparse)
+    if not is_sparse then
+        return array.matrix.eye(count + 1):cols(1, count):rows(codes:ge(1):where(codes, count + 1))
+    end
     local rows = codes:ge(1):find()
-    local S = array.sparse.new(#codes, count, rows, codes:select(rows), array.vector.ones(#rows))
-    return is_sparse and S or S:dense()
+    return array.sparse.new(#codes, count, rows, codes:select(rows), array.vector.ones(#rows))
 end
 
 ---X with some columns replaced by a vector or a matrix, or removed by `false`.

@@ -53,8 +53,8 @@ end
 ---@param list string[]
 ---@return Vector codes, string[] list, integer[] counts
 function columns.tidy_labels(o, name, codes, list)
-    local present = codes:select(codes:eq(codes):find())
-    local found = array.vector.ones(#present):scatter(present, #list)
+    local is_filled = codes:eq(codes)
+    local found = is_filled:scatter(is_filled:where(codes, #list + 1), #list + 1):slice(1, #list)
     local places, kept, counts, by_key, joined = {}, {}, {}, {}, nil
     for _, i in ipairs((-found):argsort():totable()) do -- the commonest spelling stands for the others
         by_key[spelling_key(list[i])] = by_key[spelling_key(list[i])] or i
@@ -213,7 +213,7 @@ function columns.encode(layout, X)
     end
     for slot, column in ipairs(layout.columns) do
         local x = (column.labels or not is_finite(sums[slot])) and X:col(slot)
-        x = x and x:eq(x):where(x, column.fill)
+        if not is_finite(sums[slot]) then x = x:eq(x):where(x, column.fill) end
         replaced[slot] = column.labels
             and labels.indicators(x - column.reference, columns.width(column), indicators > labels.MOST_DENSE)
             or x or nil

@@ -16,7 +16,8 @@ local function deal(who, strata, count, seed)
         fail(who, "folds must be from 2 to the number of rows, %d, found %d", rows, count)
     end
     local shuffled = array.random(seed):permutation(#strata)
-    local order = shuffled:select(strata:select(shuffled):argsort())
+    local is_one_stratum = strata:min() == strata:max() -- which spares a million rows their sorting
+    local order = is_one_stratum and shuffled or shuffled:select(strata:select(shuffled):argsort())
     local position = array.vector.range(#strata) - 1
     return (position - count * (position / count):floor() + 1):scatter(order, #strata)
 end
