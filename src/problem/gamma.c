@@ -21,7 +21,7 @@ static px_problem *create(px_env *env, const px_args *args)
 }
 
 static const px_option arguments[] = {
-    {"A", "data", PX_REQUIRED, NULL, "one sample a row"},
+    {"A", "data|operator", PX_REQUIRED, NULL, "one sample a row"},
     {"y", "vector", PX_REQUIRED, NULL, "the positive amount of each row"},
     {0},
 };

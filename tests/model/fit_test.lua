@@ -81,6 +81,18 @@ t.test("arrays serve as a table does", function()
     t.near(fit(matrix.hstack(y, X), { target = 1 }):predict { 2, 2 }, { 11 }, 1e-6)
 end)
 
+t.test("rows by name serve too, with booleans, and 2.0 is the label 2", function()
+    local rows = { { on = true, y = 5 }, { on = false, y = 1 }, { on = true, y = 7 }, { y = 13 / 3 } }
+    t.near(fit(rows, { target = "y" }):predict { { on = true }, { on = false } }, { 6, 1 }, 1e-6)
+    local m = fit({ z = { 1, 2, 1, 2 } }, { target = { 2, 3, 4, 7 }, categorical = "z" })
+    t.near(m:predict(csv "z\n2.0\n"), { 5 }, 1e-6)
+end)
+
+t.test("the elastic net reaches a good fit to a target in large units", function()
+    local x = vector.range(50)
+    t.close(fit(x, 1e6 * (x + x:sin()), { penalty = "elastic_net" }).coefficients.x1, 1e6, 0.02)
+end)
+
 t.test("classes keep their labels, and chances are the shares in each group", function()
     local m = fit({ g = { "a", "a", "a", "b", "b", "b", "b" } },
         { "no", "no", "yes", "no", "yes", "yes", "yes" })
@@ -181,6 +193,7 @@ t.test("tables and options that make no sense get a message", function()
         ["needs counts of 0 or more, but 'y' has -2"] = { "a,y\n1,-2\n3,2\n", { loss = "poisson" } },
         ["folds needs a penalty"] = { TOWNS, { folds = 3 } },
         ["3 rows cannot settle 4 coefficients"] = { "a,b,c,y\n1,2,4,1\n2,1,3,2\n5,5,1,4\n" },
+        ["is a LIBSVM file"] = { "1 1:2 3:1\n-1 2:1 3:4\n" },
         ["no column left"] = { "a,y\n1,1\n1,2\n1,3\n" },
         ["column 'a' has an infinite value"] = { "a,y\ninf,1\n1,2\n2,3\n" },
         ["table.csv:4: column 'a' is 'three'"] = { "a,y\n1,1\n2,2\nthree,3\n" },
@@ -188,6 +201,7 @@ t.test("tables and options that make no sense get a message", function()
         t.fails(part, fit, csv(case[1]), case[2])
     end
     t.fails("y has 1 entries but there are 2 rows", fit, { { 1 }, { 2 } }, { 1 })
+    t.fails("3 rows cannot settle 3001", fit, random(1):normal(3, 3000), { 1, 2, 4 })
     t.fails("give the targets", fit, { { 1 }, { 2 } })
 end)
 

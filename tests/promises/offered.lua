@@ -62,6 +62,7 @@ end
 local function add_fields_of_models(set, A, b)
     add_fields(set, "model", model.fit(A, b, { loss = "huber" }))
     add_fields(set, "model", model.fit(A, b:gt(0), { penalty = "ridge", weight = 1 }))
+    add_fields(set, "model", model.fit(A, b, { loss = "quantile" }))
     add_fields(set, "recommender", model.recommender(random(1):normal(10, 10), { rank = 1 }))
 end
 

@@ -53,10 +53,19 @@ local function is_mps(lines)
     end
 end
 
+local detect = {}
+
+---Whether a text is in LIBSVM's format.
+---@param file userdata an open input
+---@return boolean
+function detect.is_libsvm(file)
+    return is_libsvm(first_lines(file:preview())) and true or false
+end
+
 ---@param o table the checked options, with `who` and `path`
 ---@param file userdata an open input
 ---@return string format
-return function(o, file)
+function detect.format(o, file)
     local binary = file:binary_kind()
     if binary then return binary end
     if file:start(6) == "MATLAB" and file:start(128):find "\0" then return "mat" end
@@ -74,3 +83,5 @@ return function(o, file)
     end
     return is_libsvm(lines) and "libsvm" or "csv"
 end
+
+return detect

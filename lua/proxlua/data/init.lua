@@ -215,13 +215,35 @@ print(data.idx("labels.idx"))]],
 ---@return userdata X
 function data.idx(...) return read(idx, "idx", ...) end
 
+local image = api.declare {
+    name = "data.image",
+    summary = "Reads a PNG file: a grey image as a matrix, and any other as a list of its channels.",
+    details = "The lists are {grey, alpha}, {R, G, B} and {R, G, B, alpha}. Entries run from 0 to 1: "
+        .. "the stored samples over 255, or over 65535 for 16 bits, with no gamma or colour profile applied. "
+        .. "A side has at most a million pixels.",
+    arguments = { common.PATH },
+    options = options.join({
+        { name = "gray", type = "boolean", help = "always gives one matrix: 0.2125 R + 0.7154 G + 0.0721 B" },
+        { name = "max_pixels", type = "integer", range = "[1, 2147483647]", default = 100000000,
+            help = "the limit on rows × columns" },
+    }, common.ANY_FILE),
+    returns = "X",
+    example = [[
+data.save("steps.png", {{0, 0.2}, {0.6, 1}})
+print(data.image("steps.png"))]],
+}
+
+---@param ... any the path and the options
+---@return userdata|userdata[] X
+function data.image(...) return read(image, "image", ...) end
+
 local load = api.declare {
     name = "data.load",
     summary = "Reads a file of any known format, or a saved result, told by its content.",
     details = "It returns what that format's own reader does, and passes other options on to it.",
     arguments = { common.PATH },
     options = options.join({
-        { name = "format", type = "choice", range = "csv|libsvm|ratings|mtx|mps|idx|npy|npz|mat|json",
+        { name = "format", type = "choice", range = "csv|libsvm|ratings|mtx|mps|idx|image|npy|npz|mat|json",
             help = "the reader to use, whatever the file looks like" },
         common.SHEET,
     }, common.TEXT_FILE),
@@ -247,11 +269,12 @@ end
 
 local save = api.declare {
     name = "data.save",
-    summary = "Writes a value in the extension's format: .npy, .npz, .csv, .tsv, .json, .mat, .mtx or .svm.",
+    summary = "Writes a value as .npy, .npz, .csv, .tsv, .json, .mat, .mtx, .png or .svm, by the extension.",
     details = "A further .gz, .bz2, .xz, .zst or .zip compresses it. The file appears whole or not at all, "
-        .. "and every double reads back exactly. An .npz file takes a table of arrays, numbers, strings "
-        .. "and further tables by name, or a sparse matrix in SciPy's layout. So do .mat and .json. "
-        .. 'The path "-" is standard output, which gets CSV for an array and JSON for anything else.',
+        .. "and every double reads back exactly. An .npz, .mat or .json file takes a table of arrays, "
+        .. "numbers, strings and further tables by name. A sparse matrix goes into .npz in SciPy's layout. "
+        .. "A .png file takes what data.image returns, clips it to [0, 1], and rounds it to the nearest "
+        .. 'level. The path "-" is standard output, which gets CSV for an array and JSON for anything else.',
     arguments = {
         { name = "path", type = "path", required = true, help = "the file" },
         { name = "value", type = "any", required = true, help = "an array, a table of them, or a result" },
@@ -261,7 +284,8 @@ local save = api.declare {
             help = "for .csv and .tsv: the header; for .json: the keys of each row" },
         { name = "labels", type = "vector", help = "for .svm: a label for each row" },
         { name = "compress", type = "boolean", help = "for .npz: as NumPy's savez_compressed" },
-        { name = "format", type = "choice", range = "npy|npz|csv|tsv|json|mat|mtx|svm",
+        { name = "bits", type = "choice", range = "8|16", help = "for .png: of each sample; by default 8" },
+        { name = "format", type = "choice", range = "npy|npz|csv|tsv|json|mat|mtx|png|svm",
             help = "the format, whatever the name" },
     },
     example = [[data.save("points.csv", {{1, 0.5}, {2, 0.25}}, {names = {"k", "step"}})]],

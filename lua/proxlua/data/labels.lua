@@ -15,7 +15,7 @@ labels.MOST_DENSE = 50
 ---@param label string
 ---@return string
 function labels.loosely(label)
-    return (text.loosely(label):gsub("(%D)%.$", "%1"))
+    return (text.loosely(label):gsub("(%D)%.$", "%1"):gsub("^(%-?%d+)%.0+$", "%1"))
 end
 
 ---The place of each label among the known ones, or NaN. A label that is spelled another way counts,

@@ -24,6 +24,11 @@ function readers.mtx(_, file) return file:mtx() end
 
 function readers.mps(o, file) return require "proxlua.data.mps"(o, file) end
 
+function readers.image(o, file)
+    local list = { file:png(o) }
+    return (o.gray or #list == 1) and require "proxlua.data.channels".gray(list) or list
+end
+
 function readers.csv(o, file) return require "proxlua.data.tables".csv(o, file) end
 
 function readers.ratings(o, file) return require "proxlua.data.tables".ratings(o, file) end
@@ -123,7 +128,7 @@ local function find_format(o, file)
         return "npz"
     end
     pick_member(o, file, o.format)
-    return o.format or require "proxlua.data.detect"(o, file)
+    return o.format or require "proxlua.data.detect".format(o, file)
 end
 
 ---Reads a file of any format.

@@ -129,7 +129,7 @@ local function learn_labels(o, column, x, is_asked)
             report.list { list[1] })
     end
     if not is_asked and columns.are_names(#list, #codes - gaps) then
-        return nil, ("it holds names or ids: %d different ones in %d rows (categorical keeps it)")
+        return nil, ("it holds names, dates or ids: %d different ones in %d rows (categorical keeps it)")
             :format(#list, #codes - gaps)
     end
     tell_of_strays(o, column.name, list, counts, #codes)

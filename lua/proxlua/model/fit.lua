@@ -15,6 +15,7 @@ local path = require("proxlua.path").path
 local penalties = require "proxlua.model.penalties"
 local problem = require("proxlua.problem").problem
 local progress = require "proxlua.progress"
+local quantile = require "proxlua.model.quantile"
 local report = require "proxlua.model.report"
 local training = require "proxlua.model.training"
 
@@ -24,7 +25,7 @@ local FOLDS = 5
 -- The median of |z| for a standard normal z.
 local NORMAL_QUARTILE = 0.6744897501960817
 
-local function check_options(o)
+local function settle_options(o)
     for _, key in ipairs { "weight", "folds" } do
         if o[key] and o.penalty == "none" then
             options.fail(o.who, '%s needs a penalty, as in penalty = "lasso"', key)
@@ -36,10 +37,14 @@ local function check_options(o)
     if o.delta and not (o.loss and losses[o.loss].tuning) then
         options.fail(o.who, 'delta needs loss = "huber" or "cauchy"')
     end
+    if o.tau and o.loss ~= "quantile" then options.fail(o.who, 'tau needs loss = "quantile"') end
+    o.tau = o.tau or o.loss == "quantile" and 0.5 or nil
+    o.l1_ratio = o.l1_ratio or o.penalty == "elastic_net" and 0.5 or nil
 end
 
 -- The problem's rows: A, y and any offset.
 local function build(m, rows)
+    if m.loss == "quantile" then return quantile.problem(m.tau, rows) end
     local given, tuning = { intercept = true, offset = rows.offset }, losses[m.loss].tuning
     if tuning then given[tuning[1]] = m.delta end
     return problem[m.loss](rows.A, rows.y, given)
@@ -64,11 +69,12 @@ local function solve_path(o, m, rows)
     given.weights = o.weight and { o.weight } or given.weights
     given.folds = o.folds or not o.weight and math.min(FOLDS, m.rows) or nil
     m.problem = build(m, rows)
-    m.path = path(m.problem, given)
+    m.path = m.loss == "quantile" and quantile.path(o.who, m.tau, rows, given, o.l1_ratio or 1)
+        or path(m.problem, given)
     stop_if_interrupted(o, m.path.status)
     m.result = m.path[o.choose] or m.path[#m.path]
     m.weight = m.result.weight
-    m.h = type(given.h) == "function" and given.h(m.weight) or m.weight * given.h
+    m.h = given.h(m.weight)
 end
 
 -- x as a row for each column and then the intercept, and a column for each score.
@@ -100,14 +106,17 @@ local function solve_robust(o, m, rows, solve)
     end
 end
 
+local function refuse_too_few_rows(o, rows, count)
+    if count < rows then return end
+    options.fail(o.who, '%d rows cannot settle %d coefficients: add a penalty, as in penalty = "ridge"', rows,
+        count + 1)
+end
+
 -- Without a penalty, a column that the others explain has no coefficient of its own.
 local function drop_dependent(o, rows, names)
     local kept, is_kept, dropped = inference.independent_columns(rows.A), {}, {}
     if #kept == #names then return kept end
-    if #kept + 1 >= #rows.y and #names >= #rows.y then
-        options.fail(o.who, '%d rows cannot settle %d coefficients: add a penalty, as in penalty = "ridge"',
-            #rows.y, #names + 1)
-    end
+    if #kept + 1 >= #rows.y then refuse_too_few_rows(o, #rows.y, #names) end
     for _, j in ipairs(kept) do is_kept[j] = true end
     for j, name in ipairs(names) do dropped[#dropped + 1] = not is_kept[j] and name or nil end
     o.tell("left out, since the columns before them say the same: %s", data_report.list(dropped))
@@ -128,7 +137,8 @@ local function finish(m, rows, fitted, count, has_errors)
     if m.loss == "multinomial" and not m.path then W = W - W:cols { 1 } end
     local scores = apply.scores(W, rows.A, rows.offset)
     local errors = has_errors and losses[m.loss].mean
-        and inference.standard_errors(m.loss, rows.A, rows.y, losses[m.loss].mean(scores), m.delta)
+        and inference.standard_errors(m.loss, rows.A, rows.y, losses[m.loss].mean(scores),
+            m.delta or m.tau)
     m._solution = {
         W = spread_rows(W, fitted, count), errors = errors and spread_rows(errors, fitted, count) or nil,
         fitted = vector(fitted),
@@ -139,7 +149,7 @@ local function finish(m, rows, fitted, count, has_errors)
 end
 
 local function new_model(o)
-    local m = setmetatable({ penalty = o.penalty, delta = o.delta, notes = {} }, Model)
+    local m = setmetatable({ penalty = o.penalty, delta = o.delta, tau = o.tau, notes = {} }, Model)
     function o.remark(format, ...) m.notes[#m.notes + 1] = format:format(...) end
     function o.tell(format, ...)
         o.remark(format, ...)
@@ -163,12 +173,13 @@ end
 ---@return Model
 return function(who, o)
     o.who = who
-    check_options(o)
+    settle_options(o)
     local m = new_model(o)
     local rows, names = encode(o, m), columns.encoded_names(m._layout)
     local scores = m.loss == "multinomial" and #m.classes - 1 or 1
     local has_errors = o.penalty == "none" and inference.is_affordable(m.rows, (#names + 1) * scores)
     if o.penalty == "none" and not has_errors then
+        refuse_too_few_rows(o, m.rows, #names)
         o.tell("the table is too large for standard errors, and for finding columns that repeat others")
     end
     local fitted = has_errors and drop_dependent(o, rows, names) or vector.range(#names):totable()

@@ -85,7 +85,7 @@ end
 -- R with R Rᵀ the inverse of H. An eigenvalue lost in rounding gives huge errors, as it should.
 local function inverse_root(H)
     local sizes = H:diag():maximum(1e-300):sqrt()
-    local values, V = (H / sizes:outer(sizes)):eigh()
+    local values, V = ((H + H:t()) / (2 * sizes:outer(sizes))):eigh()
     return scaled_rows(V / values:maximum(1e-16):sqrt(), 1 / sizes)
 end
 
@@ -101,19 +101,20 @@ end
 ---@param A Matrix|Sparse with independent columns
 ---@param y Vector
 ---@param mean Vector|Matrix the predictions
----@param delta number? of a robust loss
+---@param parameter number? delta or tau
 ---@return Matrix?
-function inference.standard_errors(loss, A, y, mean, delta)
+function inference.standard_errors(loss, A, y, mean, parameter)
     local kind, centres = losses[loss], A:mean(1)
     local size = #centres + 1
-    if not kind.dispersion or #y <= size then return nil end
+    local dispersion = kind.dispersion and #y > size and kind.dispersion(y, mean, #y - size, parameter)
+    if not dispersion then return nil end
     local H = loss == "multinomial" and multinomial_information(A, centres, mean)
         or gram(A, centres, kind.variance and kind.variance(mean))
     local R, parts = inverse_root(H), { loss == "multinomial" and vector.zeros(size) or nil }
     for first = 1, H:shape(), size do
         parts[#parts + 1] = block_errors(R:rows(first, first + size - 1), centres)
     end
-    return matrix.hstack(table.unpack(parts)) * math.sqrt(kind.dispersion(y, mean, #y - size, delta))
+    return matrix.hstack(table.unpack(parts)) * math.sqrt(dispersion)
 end
 
 return inference

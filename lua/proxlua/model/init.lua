@@ -20,8 +20,8 @@ local m = model.fit("flats.csv", {target = "price"})
 local READING = options.join(common.LAYOUT, common.TEXT_FILE)
 
 local SOURCE = {
-    name = "source", type = "any", required = true,
-    help = "a file's name, a table of columns by name, or a dense or sparse matrix",
+    name = "source", type = "path|table|data|vector", required = true,
+    help = "a file's name, a table of columns or a list of rows by name, or a dense or sparse matrix",
 }
 local TARGETS = {
     name = "y", type = "any", help = "the target of each row, as numbers or strings; may be left out",
@@ -55,9 +55,10 @@ penalty, m.weight is its weight and m.path the path, whose term m.h acts on stan
     usage = "m = model.fit(source, [y], {options})",
     arguments = { SOURCE, TARGETS },
     options = options.join({
-        { name = "target", type = "column", help = "the column to predict; by default the last" },
+        { name = "target", type = "column|vector",
+            help = "the column to predict, or y itself; in a file by default the last column" },
         { name = "loss", type = "choice",
-            range = "least_squares|huber|cauchy|poisson|gamma|logistic|squared_hinge|multinomial",
+            range = "least_squares|huber|cauchy|quantile|poisson|gamma|logistic|squared_hinge|multinomial",
             help = "by default logistic for two values, multinomial for more labels, else least_squares" },
         { name = "penalty", type = "choice", range = "none|lasso|ridge|elastic_net|group|mcp",
             default = "none", help = "on standardised coefficients; group keeps or drops each column whole" },
@@ -79,6 +80,8 @@ penalty, m.weight is its weight and m.path the path, whose term m.h acts on stan
         OFFSET,
         { name = "delta", type = "number", range = "(0, inf)",
             help = "for huber and cauchy: the residual beyond which rows count less; by default estimated" },
+        { name = "tau", type = "number", range = "(0, 1)",
+            help = "for quantile: the share of rows below the prediction; by default 0.5" },
         { name = "names", type = "names", help = "of a matrix's columns; by default x1, x2 and so on" },
         { name = "progress", type = "boolean", help = "as for solve" },
     }, READING),

@@ -5,9 +5,11 @@
 -- mean        from the scores to the prediction, or to the chance of a class
 -- curvature   the size of the loss's second derivative near a fit, from the targets; by default 1
 -- variance    of each target, up to a common factor, as it weighs in the Fisher information
--- dispersion  that factor, from the targets, the predictions and the degrees of freedom
+-- dispersion  that factor, from the targets, the predictions, the degrees of freedom, and delta or tau
 -- tuning      for a robust loss: its parameter, and that in deviations of the noise. These keep 95%
 --             of the efficiency of least squares where the noise is normal
+
+local quantile = require "proxlua.model.quantile"
 
 local function identity(scores) return scores end
 local function exp(scores) return scores:exp() end
@@ -37,6 +39,10 @@ return {
     cauchy = {
         mean = identity, tuning = { "scale", 2.385 },
         dispersion = robust_dispersion(function(u) return u / (1 + u ^ 2), (1 - u ^ 2) / (1 + u ^ 2) ^ 2 end),
+    },
+    quantile = {
+        mean = identity, dispersion = quantile.dispersion,
+        curvature = function(y) return 1 / y:std() end, -- averaged over the noise, it is that one's density
     },
     poisson = {
         least = "zero", mean = exp, variance = identity, dispersion = one,

@@ -16,9 +16,14 @@ function penalties.lasso()
     return { h = prox.l1 }
 end
 
-function penalties.elastic_net(o)
-    local share = o.l1_ratio or 0.5
-    return { h = function(w) return prox.elastic_net(share * w, (1 - share) * w) end }
+-- The first weight has the target's unit, but the ridge term's has none. So a target in large units
+-- needs a longer path, on which that term fades too.
+function penalties.elastic_net(o, m, y)
+    local share, is_in_units = o.l1_ratio, not losses[m.loss].classes and not losses[m.loss].least
+    return {
+        h = function(w) return prox.elastic_net(share * w, (1 - share) * w) end,
+        ratio = not o.weight and is_in_units and 1e-3 / math.max(1, y:std()) or nil,
+    }
 end
 
 -- No weight makes the solution 0. These go from all but that, to all but no penalty.
@@ -41,7 +46,8 @@ function penalties.group(_, m)
         sizes[k] = columns.width(column) * scores
         groups[k], last = vector.range(last + 1, last + sizes[k]):totable(), last + sizes[k]
     end
-    return { h = prox.group_l1(vector(sizes):sqrt(), groups) }
+    local term = prox.group_l1(vector(sizes):sqrt(), groups)
+    return { h = function(w) return w * term end }
 end
 
 return penalties

@@ -6,7 +6,6 @@ local compose = require "proxlua.plot.compose"
 local losses = require "proxlua.model.losses"
 local options = require "proxlua.options"
 local path_report = require "proxlua.path.report"
-local standard = require "proxlua.path.standard"
 
 local vector = array.vector
 
@@ -91,8 +90,7 @@ return function(who, m, args)
     args.data = nil
     args[1], args[2] = (m.classes and class_panels or regression_panels)(m, shown.scores, shown.y)
     if m.path and #m.path > 1 then
-        local coefficients, validation =
-            path_report.panels(m.path, path_names(m), standard.sizes(who, m.problem))
+        local coefficients, validation = path_report.panels(m.path, path_names(m), m.path._sizes)
         args[#args + 1], args[#args + 2], args.columns = coefficients, validation, args.columns or 2
     end
     return compose.panels(args)

@@ -95,8 +95,8 @@ end
 function report.as_plain(m)
     local values = { columns = m._layout.treatment }
     for _, key in ipairs {
-        "loss", "penalty", "weight", "delta", "target", "classes", "rows", "training_score", "coefficients",
-        "standard_errors", "notes",
+        "loss", "penalty", "weight", "delta", "tau", "target", "classes", "rows", "training_score",
+        "coefficients", "standard_errors", "notes",
     } do
         values[key] = m[key]
     end
@@ -124,6 +124,7 @@ local function settings(m)
             m.weight, origin, W:rows(1, count):nnz(), count * select(2, W:shape()))
     end
     if m.delta then parts[#parts + 1] = ("delta %.4g"):format(m.delta) end
+    if m.tau then parts[#parts + 1] = ("tau %.4g"):format(m.tau) end
     if m._layout.offset >= 0 then parts[#parts + 1] = "with the offset " .. m._layout.offset_name end
     return table.concat(parts, "; ")
 end

@@ -31,7 +31,7 @@ local MODEL = {
     entry("loss", "string"), entry("penalty", "string"), entry("target", "string"), entry("notes", "texts"),
     entry("rows", "integer", COUNT), entry("training_score", "real"),
     { name = "weight", type = "number" }, { name = "delta", type = "number" },
-    { name = "classes", type = "names|vector" },
+    { name = "tau", type = "number" }, { name = "classes", type = "names|vector" },
 }
 local LAYOUT = {
     entry("width", "integer", COUNT), entry("named", "boolean"), entry("target", "integer", COUNT),
@@ -151,6 +151,7 @@ end
 ---@param path string
 ---@param rec Recommender
 function saved.write_recommender(who, path, rec)
+    if tabular.format_of(path) then options.fail(who, "%s: a recommender needs an .npz file", path) end
     local entries = { proxlua_model = saved.FORMAT, kind = "recommender" }
     put(entries, "", RECOMMENDER, rec)
     npz.write(who, path, entries)

@@ -3,6 +3,7 @@
 local array = require "proxlua.array"
 local base = require "proxlua.core.base"
 local collection = require "proxlua.collection"
+local detect = require "proxlua.data.detect"
 local labels = require "proxlua.data.labels"
 local options = require "proxlua.options"
 local read = require "proxlua.data.read"
@@ -75,9 +76,18 @@ local function has_text(values)
     end
 end
 
+local function without_booleans(values)
+    local list = collection.copy(values)
+    for i, value in ipairs(values) do
+        if type(value) == "boolean" then list[i] = value and 1 or 0 end
+    end
+    return list
+end
+
 -- A column that is given in Lua. A single value is a column of one row.
 local function lua_column(o, name, values, as_labels)
-    if type(values) == "string" or type(values) == "number" then values = { values } end
+    if type(values) ~= "table" and type(values) ~= "userdata" then values = { values } end
+    if base.type_name(values) == "table" then values = without_booleans(values) end
     if base.type_name(values) == "table" and has_text(values) then
         return strings_as_labels(o, name, values)
     end
@@ -120,6 +130,25 @@ local function from_columns(o, given, choose)
     return frame
 end
 
+local function is_by_name(value)
+    return base.type_name(value) == "table" and type(next(value)) == "string"
+end
+
+-- A list of rows, each a table by name, as a table of columns.
+local function as_columns(o, records)
+    local given = {}
+    for i, record in ipairs(records) do
+        if not is_by_name(record) then
+            options.fail(o.who, "row %d is not a table by name, as row 1 is", i)
+        end
+        for name in pairs(record) do given[name] = given[name] or {} end
+    end
+    for name, values in pairs(given) do
+        for i, record in ipairs(records) do values[i] = record[name] == nil and NAN or record[name] end
+    end
+    return given
+end
+
 local function is_every_column(chosen, width)
     for j = 1, width do
         if chosen[j] ~= j then return false end
@@ -151,6 +180,9 @@ function source.keep_rows(frame, rows)
 end
 
 local function from_file(o, file, choose)
+    if not o.delimiter and detect.is_libsvm(file) then
+        report.fail(o, "is a LIBSVM file: give what data.libsvm reads from it, as in model.fit(A, y)")
+    end
     local t = tables.open(o, file)
     local frame = { t = t, choice = choose(t) }
     local choice, tallies = frame.choice
@@ -177,8 +209,10 @@ local function open(o, choose)
     if kind == "string" then
         o.path = options.value(o.who, { name = "source", type = "path" }, o.source)
         return read.file(o.who, function(_, file) return from_file(o, file, choose) end, o)
-    elseif kind == "table" and type(next(o.source)) == "string" then
+    elseif is_by_name(o.source) then
         return from_columns(o, o.source, choose)
+    elseif kind == "table" and is_by_name(o.source[1]) then
+        return from_columns(o, as_columns(o, o.source), choose)
     end
     local A = options.value(o.who, { name = "source", type = "data|vector|path", required = true }, o.source)
     return from_matrix(o, base.type_name(A) == "vector" and o.shape_vector(A) or A, choose)

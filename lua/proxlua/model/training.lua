@@ -116,6 +116,7 @@ end
 ---@return Frame
 function training.read(o, m)
     o.drops_totals = true
+    if base.type_name(o.target) == "vector" and o.y == nil then o.y, o.target = o.target, nil end
     function o.shape_vector(x) return x:reshape(#x, 1) end
     local frame = source.read(o, function(t) return choose(o, t) end)
     m.target = frame.choice.target and columns.name(frame.t, frame.choice.target) or "y"

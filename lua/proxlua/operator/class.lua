@@ -1,6 +1,7 @@
 -- Linear operators as users hold them, and their algebra. Each is the core's handle itself.
 
 local api = require "proxlua.api"
+local array = require "proxlua.core.array"
 local base = require "proxlua.core.base"
 local core = require "proxlua.core.operator"
 local options = require "proxlua.options"
@@ -51,7 +52,7 @@ function class.combine(who, how, pattern, ...)
 end
 
 options.types.operator = {
-    noun = "an operator or a matrix",
+    noun = "an operator",
     accept = function(value, option, who)
         if facts[value] then return value end
         local A = options.types.data.accept(value, option, who)
@@ -66,7 +67,8 @@ options.types.operator = {
 ---@param value any
 ---@return Operator
 function class.handle(who, name, value)
-    return options.value(who, { name = name, type = "operator", required = true }, value)
+    local declared = { name = name, type = "data|operator", required = true }
+    return options.types.operator.accept(options.value(who, declared, value), declared, who)
 end
 
 local function declare(name, declaration)
@@ -160,7 +162,7 @@ local function scaled(weight, L)
 end
 
 local function factor(value, name)
-    local declared = { name = name, type = "number|vector|matrix|operator", required = true }
+    local declared = { name = name, type = "number|vector|data|operator", required = true }
     return options.value("L * M", declared, value)
 end
 
@@ -173,6 +175,7 @@ end
 
 function Operator.__mul(a, b)
     if base.type_name(b) == "vector" then return core.apply("L * x", a, b) end
+    if base.type_name(b) == "traced vector" then return array["x * y"](a, b) end
     a, b = factor(a, "the left factor"), factor(b, "the right factor")
     if type(a) == "number" then return scaled(a, b) end
     if type(b) == "number" then return scaled(b, a) end
@@ -199,7 +202,7 @@ end
 
 function Operator.__div(L, divisor)
     if type(divisor) ~= "number" or divisor == 0 then
-        options.fail("L / c", "the divisor must be a number other than 0, found %s", options.describe(divisor))
+        options.fail("L / c", "c must be a number other than 0, found %s", options.describe(divisor))
     end
     return scaled(1 / divisor, L)
 end

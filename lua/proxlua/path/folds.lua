@@ -46,7 +46,7 @@ function folds.assign(who, p, wanted, seed)
     local strata = core.query(class.smooth(p), who, "strata", {})
     if not strata then
         fail(who, "folds needs a linear model such as problem.least_squares or problem.logistic, "
-            .. "or a sum of them that all have the same number of rows")
+            .. "or a sum of them that all have the same number of rows; A must not be an operator")
     end
     return type(wanted) == "number" and deal(who, strata, wanted, seed) or checked(who, strata, wanted)
 end
@@ -77,6 +77,15 @@ function folds.build(who, p, assigned, x0, sizes)
     return all
 end
 
+---The mean of the folds' losses, and its standard error.
+---@param losses Vector
+---@param shares Vector of all rows, which add up to 1
+---@return number, number
+function folds.summarise(losses, shares)
+    local mean = shares:dot(losses)
+    return mean, shares:sqrt():mul(losses - mean):norm() / math.sqrt(#losses - 1)
+end
+
 ---The mean loss of the folds' solutions on held-out rows, and its standard error.
 ---@param who string
 ---@param all Fold[]
@@ -85,8 +94,7 @@ function folds.score(who, all)
     local function loss(k) return core.eval(all[k].held_out, who, all[k].x, true) end
     local losses = array.vector.new(#all, loss)
     local shares = array.vector.new(#all, function(k) return all[k].share end)
-    local mean = shares:dot(losses)
-    return mean, shares:sqrt():mul(losses - mean):norm() / math.sqrt(#all - 1)
+    return folds.summarise(losses, shares)
 end
 
 ---@param fit Path

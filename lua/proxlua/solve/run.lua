@@ -27,7 +27,8 @@ local function attach_watcher(run, plot)
 end
 
 local function start(run)
-    run.handle = run.method.start(run.who, class.model(run.p, run.who), run.args.x0, run.args)
+    local x0 = run.args.x0
+    run.handle = run.method.start(run.who, class.model(run.p, run.who, x0), x0, run.args)
 end
 
 ---Checks the options and evaluates the start. Close it when done.
@@ -80,6 +81,11 @@ function Run:series(name, first)
     return core.series(self.handle, name, first)
 end
 
+---@return Vector x that the run would answer with now
+function Run:best()
+    return core.answer(self.handle).x
+end
+
 ---What the trace has gained since the last call, in few points that look the same.
 ---@param wanted table<string, true> the series, the same at each call
 ---@return table<string, Vector> those that the trace has, and `iterations`
@@ -113,10 +119,16 @@ function Run:advance(single)
     return entry or nil
 end
 
+local function answer(run)
+    local r = core.answer(run.handle)
+    r.violation = r.violation and r.violation[1]
+    return r
+end
+
 ---The result as things stand.
 ---@return Result
 function Run:result()
-    local r = core.answer(self.handle)
+    local r = answer(self)
     r.status, r.method, r.label = self.status or "stopped", self.method.key, self.args.label
     r.options = settings.describe(self.method, self.args)
     r.path = core.path(self.handle)
@@ -126,7 +138,7 @@ function Run:result()
 end
 
 local function diagnose(run)
-    local r = core.answer(run.handle)
+    local r = answer(run)
     r.status, r.method = run.status, run.method.key
     return diagnosis(r, run.p, run.args, core.evidence(run.handle))
 end
