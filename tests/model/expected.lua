@@ -1,6 +1,6 @@
--- Coefficients and standard errors from statsmodels 0.15.0: OLS, Logit, MNLogit, GLM and RLM, with
--- mean-filled gaps, and indicators for all labels but the first. Each case is a file, the options, and
--- those two lists.
+-- Coefficients and standard errors from statsmodels 0.15.0: OLS, Logit, MNLogit, GLM, RLM and
+-- QuantReg, with mean-filled gaps, and indicators for all labels but the first. Each case is a file, the
+-- options, and those two lists.
 
 local expected = {}
 
@@ -88,6 +88,12 @@ expected.real = {
         { 21.194575, 0.025948502, 0.12110128, 0.14717619, 0.015002096, 0.41928321, 0.0021712918,
             0.00072872851, 21.6331, 0.19159736, 0.11433747, 0.026483586 },
     },
+    { "concrete.csv", { loss = "quantile", tau = 0.9 },
+        { 36.22478, 0.13081576, 0.12420878, 0.092697801, -0.26697587, 0.43353652, 0.003215068,
+            -0.0050681977, 0.16032811 },
+        { 28.14095, 0.0089856861, 0.01072882, 0.013319532, 0.042527685, 0.098890069, 0.0099417503,
+            0.011327811, 0.0057446756 },
+    },
 }
 
 -- For the table that support.tables makes.
@@ -129,7 +135,7 @@ expected.made = {
 }
 
 -- The same table in scikit-learn, on standardised columns with an indicator for every label: Lasso,
--- Ridge and ElasticNet, and LogisticRegression with an l1 penalty.
+-- Ridge, ElasticNet and QuantileRegressor, and LogisticRegression with an l1 penalty.
 expected.penalised = {
     { "y", { penalty = "lasso", weight = 0.5 },
         { -283.95986, 0.6037827, 0.15343443, -0, 4.0785561, -0, 0.90163148 },
@@ -142,6 +148,9 @@ expected.penalised = {
     },
     { "two", { penalty = "lasso", weight = 0.05 },
         { 94.194074, 0.083775028, -0.04744667, 0, 0.23304599, 0, 0.38357122 },
+    },
+    { "y", { loss = "quantile", tau = 0.37, penalty = "lasso", weight = 0.05 },
+        { -255.25891, 0.46124736, 0.13826455, 0, 2.5178084, -0.1617215, 0 },
     },
 }
 

@@ -132,6 +132,26 @@ t.test("the group penalty keeps or drops all the labels of a column", function()
     assert(seen[0] and seen[3] and not seen[1] and not seen[2])
 end)
 
+t.test("the quantile loss finds each group's quantile, also after an offset", function()
+    local groups = { g = { "a", "a", "a", "a", "a", "b", "b", "b", "b", "b" } }
+    local y = vector { 1, 2, 3, 4, 99, 10, 20, 30, 40, 50 }
+    t.near(fit(groups, y, { loss = "quantile" }):predict { g = { "a", "b" } }, { 3, 30 }, 1e-6)
+    local m = fit(groups, y, { loss = "quantile", tau = 0.7, offset = vector.ones(10) })
+    t.near(m:predict({ g = { "a", "b" } }, { offset = vector { 1, 2 } }), { 4, 41 }, 1e-6)
+    t.fails("the quantile loss takes the penalties", fit, groups, y, { loss = "quantile", penalty = "mcp" })
+end)
+
+t.test("a quantile fit is validated by its own loss on the other fold", function()
+    local m = fit({ 1, 2, 3, 4, 5, 6 }, { 1, 2, 9, 4, 5, 6 },
+        { loss = "quantile", penalty = "lasso", weight = 100, folds = { 1, 1, 1, 2, 2, 2 } })
+    t.near(m.result.validation, (4 + 3 + 4 + 2 + 3 + 4) / 2 / 6, 1e-6) -- the medians are 5 and 2
+    local rng = random(1)
+    local X = rng:normal(40, 3)
+    m = fit(X, 5 * X:col(2) + rng:normal(40) / 10, { loss = "quantile", penalty = "lasso", folds = 2 })
+    t.near(tables.values(m, m.coefficients), { 0, 0, 5, 0 }, 0.1)
+    t.equal(m.path[1].nonzeros, 0)
+end)
+
 t.test("the robust losses pass over an outlier", function()
     local x = vector.range(30)
     local y = 2 * x + 0.1 * x:sin()
@@ -145,7 +165,8 @@ end)
 t.test("a saved model prints and predicts the same, from columns in another order", function()
     local file = t.scratch .. "/m.npz"
     for target, options in pairs {
-        y = { loss = "huber" }, word = {}, three = { loss = "multinomial" },
+        y = { loss = "huber" }, word = {}, twice = { loss = "quantile", tau = 0.4 },
+        three = { loss = "multinomial" },
         count = { loss = "poisson", offset = "shift" },
         two = { loss = "squared_hinge", penalty = "ridge", weight = 1 },
     } do

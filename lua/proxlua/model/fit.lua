@@ -38,6 +38,10 @@ local function settle_options(o)
         options.fail(o.who, 'delta needs loss = "huber" or "cauchy"')
     end
     if o.tau and o.loss ~= "quantile" then options.fail(o.who, 'tau needs loss = "quantile"') end
+    -- The method that solves a quantile fit exactly needs convex terms that act entry by entry.
+    if o.loss == "quantile" and (o.penalty == "group" or o.penalty == "mcp") then
+        options.fail(o.who, 'the quantile loss takes the penalties "lasso", "ridge" and "elastic_net"')
+    end
     o.tau = o.tau or o.loss == "quantile" and 0.5 or nil
     o.l1_ratio = o.l1_ratio or o.penalty == "elastic_net" and 0.5 or nil
 end

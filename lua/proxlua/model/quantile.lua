@@ -2,6 +2,7 @@
 -- standardise or to deal into folds. That is done here, with a path for each fold.
 
 local array = require "proxlua.array"
+local base = require "proxlua.core.base"
 local folds = require "proxlua.path.folds"
 local path = require("proxlua.path").path
 local problem = require("proxlua.problem").problem
@@ -74,13 +75,16 @@ function quantile.path(who, tau, rows, given, l1_share)
     local linear = problem.least_squares(rows.A, y, { intercept = true }) -- which knows the columns and rows
     local sizes = standard.sizes(who, linear)
     local assigned = given.folds and folds.assign(who, linear, given.folds, given.seed)
-    local B = with_ones(rows.A) * array.sparse.diag(sizes)
+    local is_dense = base.type_name(rows.A) == "matrix"
+    local centres = is_dense and rows.A:mean(1) or vector.zeros(#sizes - 1)
+    local B = with_ones(is_dense and rows.A - centres or rows.A) * array.sparse.diag(sizes)
     given.weights = given.weights or default_weights(tau, B, y, given.ratio, l1_share)
     local fit = follow(tau, B, y, given)
     fit.penalised, fit.folds, fit._sizes = #sizes - 1, assigned, sizes
     if assigned and fit.status == "complete" then validate(tau, B, y, fit, given) end
     for _, r in ipairs(fit) do
         r.x = standard.to_user(r.x, sizes)
+        r.x[#sizes] = r.x[#sizes] - centres:dot(r.x:slice(1, fit.penalised))
         r.nonzeros = r.x:slice(1, fit.penalised):nnz()
     end
     return fit

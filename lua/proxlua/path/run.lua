@@ -66,6 +66,7 @@ end
 -- Weights have the gradient's units, so this suits data of any scale. The bounds serve a weight of 0,
 -- and the huge ones of a ridge term.
 local function default_tol(weight, slope)
+    if slope == 0 then return nil end -- as without f, where the solver's own test is the better one
     if slope - slope ~= 0 then slope = weight end
     return 1e-6 * math.max(math.min(weight, slope), 1e-4 * slope)
 end
