@@ -80,10 +80,14 @@ static grades grade(px_driver *d, const px_split_iterate *at, px_primal_sums sum
 
     double primal_bound = tol >= 0 ? tol : fmax(ABSOLUTE * length, ROUNDING * cancelling);
     double dual_bound = tol >= 0 ? tol : fmax(ABSOLUTE * length, 100 * ROUNDING * slope);
+    /* Large multipliers may cancel in c'(x)' y. Their norm costs a pass, so it waits until it
+     * matters. */
+    if (tol < 0 && dual <= NEARLY && at->stationarity > dual_bound)
+        dual_bound = fmax(dual_bound, ROUNDING * c->terms.norm * px_norm_of(at->y, c->terms.rows));
     double primal_over = over(miss, primal_bound), dual_over = over(at->stationarity, dual_bound);
     grades g = {.absolute = fmax(primal_over, dual_over), .relative = fmax(primal, dual)};
-    g.verdict =
-        (px_split_verdict){primal_over, dual_over, over(miss, near_primal) / dual, dual_bound};
+    g.verdict = (px_split_verdict){primal_over, dual_over, over(miss, near_primal) / dual,
+                                   g.relative, dual_bound};
     if (tol == 0) { /* nothing passes, but iterates must still be told apart */
         g.verdict.primal = primal / DBL_EPSILON;
         g.verdict.dual = dual / DBL_EPSILON;
@@ -152,7 +156,9 @@ px_split_verdict px_report_split(px_run *run, const px_split_iterate *at, double
 
     grades g = grade(d, at, sums, worth.value);
     note_best(d, at, &g, worth.violation);
-    if (has_passed(c)) {
+    if (isnan(at->objective)) {
+        run->status = PX_NONFINITE;
+    } else if (has_passed(c)) {
         run->status = PX_CONVERGED;
     } else if (worth.violation > 0 && is_cut_off(run, at, sums)) {
         run->status = px_model_is_convex(&run->model) ? PX_INFEASIBLE : PX_STUCK;
