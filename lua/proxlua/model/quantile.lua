@@ -15,6 +15,8 @@ local quantile = {}
 
 -- Fewer weights than for a smooth loss, since each is a linear program.
 local COUNT, RATIO = 20, 1e-3
+-- A solve usually takes about 100. One that has all its digits can otherwise go on for thousands.
+local MOST_ITERATIONS = 1000
 
 local function with_ones(A) return matrix.hstack(A, vector.ones((A:shape()))) end
 
@@ -43,7 +45,7 @@ local function follow(tau, B, y, given)
     local fit_term, count = loss(tau, y):of(B), select(2, B:shape()) - 1
     local function h(w) return prox.slices { { 1, count, given.h(w) } } + fit_term end
     local p = problem.new { x0 = vector.zeros(count + 1), h = fit_term }
-    return path(p, { h = h, weights = given.weights, progress = given.progress })
+    return path(p, { h = h, weights = given.weights, max_iter = MOST_ITERATIONS, progress = given.progress })
 end
 
 local function validate(tau, B, y, fit, given)
