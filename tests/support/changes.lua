@@ -43,6 +43,7 @@ local function others(option, value, n, rng)
     if option.name == "h" then return { prox.l1(0.05), prox.box(-0.2, 0.2) } end
     if option.name == "x0" then return { rng:uniform(n) } end
     if option.name == "times" then return { rng:uniform(5, 5) } end
+    if option.name == "offset" then return { rng:uniform(12) } end
     if option.type == "choice" then return options.alternatives(option.range) end
     if option.type == "groups" then return other_groups(value) end
     if option.type == "integer" then return { value + 1, value - 1 } end

@@ -49,7 +49,7 @@ local function read_workbook(content)
 end
 
 local function choose_sheet(o, book)
-    if not book.names[1] then report.fail(o, "is a workbook without a sheet, or a damaged one") end
+    if not book.names[1] then report.fail(o, "is a damaged workbook: open it and save it as CSV") end
     for k, name in ipairs(o.sheet and book.names or {}) do
         if o.sheet == k or type(o.sheet) == "string" and text.loosely(o.sheet) == text.loosely(name) then
             return k

@@ -15,8 +15,7 @@ local quantile = {}
 
 -- Fewer weights than for a smooth loss, since each is a linear program.
 local COUNT, RATIO = 20, 1e-3
--- A solve usually takes about 100. One that has all its digits can otherwise go on for thousands.
-local MOST_ITERATIONS = 1000
+local TOLERANCE = 1e-8
 
 local function with_ones(A) return matrix.hstack(A, vector.ones((A:shape()))) end
 
@@ -41,11 +40,15 @@ local function default_weights(tau, B, y, ratio, l1_share)
     return 1.01 * first * (ratio or RATIO) ^ vector.linspace(0, 1, COUNT)
 end
 
+-- The solves are in units of the targets' spread, so that one tolerance suits all data.
 local function follow(tau, B, y, given)
-    local fit_term, count = loss(tau, y):of(B), select(2, B:shape()) - 1
-    local function h(w) return prox.slices { { 1, count, given.h(w) } } + fit_term end
-    local p = problem.new { x0 = vector.zeros(count + 1), h = fit_term }
-    return path(p, { h = h, weights = given.weights, max_iter = MOST_ITERATIONS, progress = given.progress })
+    local unit, count = y:std() > 0 and y:std() or 1, select(2, B:shape()) - 1
+    local fit_term = loss(tau, y / unit):of(B)
+    local function h(w) return prox.slices { { 1, count, 1 / unit * given.h(w):scale(unit) } } + fit_term end
+    local fit = path(problem.new { x0 = vector.zeros(count + 1), h = fit_term },
+        { h = h, weights = given.weights, tol = TOLERANCE, progress = given.progress })
+    for _, r in ipairs(fit) do r.x, r.objective = unit * r.x, unit * r.objective end
+    return fit
 end
 
 local function validate(tau, B, y, fit, given)
