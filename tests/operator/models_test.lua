@@ -5,8 +5,8 @@ local t = require "support.t"
 local rng = random(1)
 local L = operator.vstack(operator.convolution(rng:normal(3, 3), 5, 4), operator.gradient(5, 4))
 local A = L:dense()
-local b, labels = rng:uniform(60), rng:normal(60):gt(0)
-local OPTIONS = { {}, { intercept = true }, { l2 = 0.3, intercept = true, weights = b } }
+local b, labels = rng:uniform(60), rng:normal(60):gt(0) + 1
+local OPTIONS = { {}, { intercept = true }, { l2 = 0.3, intercept = true, weights = b, offset = b } }
 
 t.test_on_each_kernel("every model that takes an operator is the one of its matrix", function()
     local count = 0
@@ -21,7 +21,9 @@ t.test_on_each_kernel("every model that takes an operator is the one of its matr
                 t.near({ p:eval(x) }, { q:eval(x) }, 1e-13, key)
                 t.near(p:predict(x), q:predict(x), 1e-13, key)
                 t.near(p:predict(x, A:rows { 2 }), q:predict(x, A:rows { 2 }), 1e-13, key)
-                if key ~= "poisson" then t.close(p:lipschitz(), q:lipschitz(), 1e-9, key) end
+                if key ~= "poisson" and key ~= "gamma" then
+                    t.close(p:lipschitz(), q:lipschitz(), 1e-9, key)
+                end
             end
         end
     end

@@ -69,6 +69,7 @@ for archive in lines_of "ls tests/promises/saved/*.tar.gz" do
     test_sweep(release, ("%s/%s/sweep"):format(t.scratch, release))
 end
 
+require("support.tables").listen()
 for format = 1, require("proxlua.model.saved").FORMAT do
     for name, case in pairs(require "promises.models") do
         t.test(("the model %s of format %d gives its answers"):format(name, format), function()

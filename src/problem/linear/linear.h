@@ -36,7 +36,7 @@ typedef struct {
     const px_design *design;
     struct px_operator *map; /* A, if it is an operator; the design then has only its shape */
     px_loss_terms terms;     /* in the design's order */
-    const double *offset; /* terms.shifts in the user's order, or NULL */
+    const double *offset;    /* terms.shifts in the user's order, or NULL */
     double l2;
     double labels[2]; /* the user's, for the targets -1 and 1 */
     px_block blocks[2];
