@@ -1,4 +1,4 @@
-# The benchmark against NumPy, JAX, SciPy, scikit-learn and skglm, in a virtual environment of its own.
+# The benchmark against other packages, in a virtual environment of its own.
 
 PEERS_VENV ?= build/peers-venv
 # These two can hold a current OpenBLAS back, so the peers run without them. proxlua keeps them.
@@ -14,5 +14,6 @@ bench-peers: $(PROXLUA) $(PEERS_VENV)/installed ## time proxlua beside its peers
 $(PEERS_VENV)/installed: scripts/make/peers.mk
 	@scripts/setup.sh python
 	python3 -m venv $(PEERS_VENV)
-	$(PEERS_VENV)/bin/pip install --quiet --upgrade numpy scipy pandas jax scikit-learn skglm threadpoolctl
+	$(PEERS_VENV)/bin/pip install --quiet --upgrade numpy scipy pandas jax scikit-learn skglm threadpoolctl \
+	    cvxpy scs clarabel osqp highspy scikit-image pyproximal
 	@touch $@

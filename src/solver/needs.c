@@ -57,11 +57,29 @@ static bool is_l1_model(const px_model *model)
            (form->l1 > 0 || form->l1s);
 }
 
+static bool is_nonnegativity(const px_prox *h)
+{
+    const px_separable *form = h && !h->smooth ? h->separable : NULL;
+    return form && form->lower == 0 && form->upper == INFINITY && form->l1 == 0 && form->l2 == 0 &&
+           !form->lowers && !form->uppers && !form->l1s;
+}
+
+/* At a rank above that of any such matrix, the Gram matrices would outgrow the factors. */
+static bool is_plain_nmf(const px_model *model)
+{
+    const px_factored *form = model->f->factored;
+    return !is_split(model) && form && form->rank <= form->rows[0] && form->rank <= form->rows[1] &&
+           is_nonnegativity(model->h);
+}
+
 const px_need px_needs[] = {
     {"smooth", "h = 0", is_smooth},
     {"convex", "a convex problem", px_model_is_convex},
     {"convex_prox", "a convex h", has_convex_prox},
     {"l1_model", "a linear model with an l1 term", is_l1_model},
+    {"plain_nmf",
+     "a least-squares NMF of every entry, with no other term and a rank within the matrix's sides",
+     is_plain_nmf},
     {"split", "a term without an exact prox, such as g:of(L)", is_split},
     {"one_sum", "a sum of two terms that has no exact prox", is_one_sum},
     {"linear", "terms whose inner maps are linear", px_model_is_linear},
