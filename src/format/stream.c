@@ -88,6 +88,23 @@ bool px_stream_fill(px_stream *s, size_t wanted)
     return true;
 }
 
+static int64_t place_in_bytes(const px_stream *s, int64_t offset, int whence)
+{
+    int64_t origin = whence == SEEK_SET ? 0 : whence == SEEK_END ? s->size : (int64_t)s->produced;
+    return offset < -origin || offset > s->size - origin ? -1 : origin + offset;
+}
+
+int64_t px_stream_seek(px_stream *s, int64_t offset, int whence)
+{
+    int64_t place = s->fd < 0 ? place_in_bytes(s, offset, whence) : lseek(s->fd, offset, whence);
+    if (place < 0)
+        return -1;
+    s->at = s->end = 0;
+    s->finished = false;
+    s->produced = (uint64_t)place;
+    return place;
+}
+
 static ssize_t read_file(px_stream *s, char *out, size_t room)
 {
     ssize_t count;
@@ -117,5 +134,23 @@ bool px_push_file(px_layers *layers, const char *path)
     struct stat status;
     if (fstat(s->fd, &status) == 0 && S_ISREG(status.st_mode) && status.st_size > 0)
         s->size = status.st_size;
+    return true;
+}
+
+static ssize_t copy_bytes(px_stream *s, char *out, size_t room)
+{
+    size_t count = px_min_size(room, (size_t)s->size - (size_t)s->produced);
+    memcpy(out, (const char *)s->state + s->produced, count);
+    return (ssize_t)count;
+}
+
+bool px_push_bytes(px_layers *layers, const char *bytes, size_t count)
+{
+    px_stream *s = layers->file = px_layers_push(layers);
+    if (!s)
+        return false;
+    s->produce = copy_bytes;
+    s->state = (void *)bytes;
+    s->size = (int64_t)count;
     return true;
 }

@@ -206,6 +206,8 @@ static const px_option arguments[] = {
     {0},
 };
 
+static const px_option options[] = {PX_SAMPLE_OPTIONS, {0}};
+
 const px_problem_kind px_multinomial_kind = {
     .declaration =
         {
@@ -218,7 +220,7 @@ const px_problem_kind px_multinomial_kind = {
                        "p = problem.multinomial(A, y, {l2 = 0.1})\n"
                        "print(p:predict(solve(p).x, {{0, 5}, {-1, -1}}))",
             .arguments = arguments,
-            .options = px_linear_options,
+            .options = options,
         },
     .create = create,
 };

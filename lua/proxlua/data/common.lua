@@ -1,10 +1,14 @@
 -- The arguments, options and types of option that the functions under `data` share.
 
+local base = require "proxlua.core.base"
 local options = require "proxlua.options"
 
 local common = {}
 
-common.PATH = { name = "path", type = "path", required = true, help = "the file, compressed or not" }
+common.PATH = {
+    name = "path", type = "path", required = true,
+    help = 'the file, compressed or not; "-" is standard input',
+}
 
 common.SET = {
     name = "name", type = "choice", required = true, help = "the data set",
@@ -35,6 +39,10 @@ common.SHARE = {
         help = "the part to keep: the rows part, part + parts, part + 2 parts and so on" },
 }
 
+common.SHEET = {
+    name = "sheet", type = "string|integer", help = "of a workbook: its name or number; by default the first",
+}
+
 common.LAYOUT = {
     { name = "delimiter", type = "string",
         help = "one character, '::', or ' ' for runs of blanks; by default told from the first rows" },
@@ -43,6 +51,7 @@ common.LAYOUT = {
     { name = "header", type = "boolean",
         help = "whether a row names the columns; by default told from the rows" },
     { name = "skip", type = "integer", range = "[0, inf)", help = "lines to pass over at the top" },
+    common.SHEET,
 }
 
 local function is_column(value)
@@ -72,6 +81,20 @@ options.types.names = {
     noun = "a list of strings",
     accept = function(value)
         return list_of(value, function(name) return type(name) == "string" end)
+    end,
+}
+options.types.labels = {
+    noun = "lists of labels by column, as the fourth result of data.csv",
+    accept = function(value)
+        if type(value) ~= "table" then return nil end
+        local lists = {}
+        for column, list in pairs(value) do
+            -- An .npz file gives an empty list back as an empty vector.
+            lists[column] = base.type_name(list) == "vector" and #list == 0 and {}
+                or options.types.names.accept(list)
+            if not is_column(column) or not lists[column] then return nil end
+        end
+        return lists
     end,
 }
 

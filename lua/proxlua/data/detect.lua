@@ -1,5 +1,7 @@
 -- Tells the format of a file by its content.
 
+local arff = require "proxlua.data.arff"
+local json = require "proxlua.data.json"
 local report = require "proxlua.data.report"
 local tables = require "proxlua.data.tables"
 
@@ -51,13 +53,26 @@ local function is_mps(lines)
     end
 end
 
+local detect = {}
+
+---Whether a text is in LIBSVM's format.
+---@param file userdata an open input
+---@return boolean
+function detect.is_libsvm(file)
+    return is_libsvm(first_lines(file:preview())) and true or false
+end
+
 ---@param o table the checked options, with `who` and `path`
 ---@param file userdata an open input
 ---@return string format
-return function(o, file)
+function detect.format(o, file)
     local binary = file:binary_kind()
     if binary then return binary end
-    local lines = first_lines(file:preview())
+    if file:start(6) == "MATLAB" and file:start(128):find "\0" then return "mat" end
+    local start = file:preview()
+    if arff.is_arff(start) then return "csv" end
+    if json.is_json(start) and not o.delimiter then return "json" end
+    local lines = first_lines(start)
     local first = lines[1] or report.fail(o, "has no rows")
     if first:lower():find "^%s*%%+matrixmarket" then return "mtx" end
     if is_mps(lines) then return "mps" end
@@ -68,3 +83,5 @@ return function(o, file)
     end
     return is_libsvm(lines) and "libsvm" or "csv"
 end
+
+return detect

@@ -35,6 +35,13 @@ function readers.ratings(o, file) return require "proxlua.data.tables".ratings(o
 
 function readers.npy(_, file) return (require "proxlua.data.npy".read(file)) end
 
+function readers.mat(o, file) return require "proxlua.data.mat_read"(o, file) end
+
+function readers.json(o, file)
+    file:preview() -- which decodes the text
+    return (require "proxlua.data.json".decode(o, file:rest()))
+end
+
 function readers.npz(o, file) return require "proxlua.data.npz".read_members(o, file) end
 
 -- The members that the user may mean: one of that very name, or else those in any folder.
@@ -50,7 +57,8 @@ end
 local function refuse_members(o, names)
     for _, name in ipairs(names) do
         if name == "[Content_Types].xml" or name == "mimetype" then
-            report.fail(o, "is a spreadsheet or another office document: save it as CSV")
+            report.fail(o, "is a spreadsheet or another office document: save it as CSV "
+                .. "(data.csv reads .xlsx)")
         end
     end
     if #names == 0 then report.fail(o, "is an empty archive, or holds only folders and links") end
@@ -59,8 +67,12 @@ local function refuse_members(o, names)
         names[1]:find "%.npy$" and ", data.npz reads all" or "")
 end
 
+local function is_for_tables(format)
+    return format == "csv" or format == "ratings" or type(format) ~= "string"
+end
+
 -- The first pass also compares the checksum of a compressed tar archive, which lies at its end.
-local function pick_member(o, file)
+local function pick_member(o, file, format)
     local member, is_archive = file:member()
     if not is_archive then
         if o.member then report.fail(o, "is not an archive, so it has no member '%s'", o.member) end
@@ -69,6 +81,9 @@ local function pick_member(o, file)
     local names = {}
     while member do
         names[#names + 1] = text.to_utf8(member)
+        if member == "xl/workbook.xml" and not o.member and is_for_tables(format) then
+            return require "proxlua.data.convert".workbook(o, file)
+        end
         member = file:next_member()
     end
     local found = candidates(names, o.member and text.to_utf8(o.member))
@@ -87,17 +102,23 @@ local function check_share(o)
     end
 end
 
+-- Standard input is held whole, since an archive is read twice.
+local function open(o, file)
+    if o.path == "-" then o.content, o.path = io.stdin:read "a" or "", "standard input" end
+    file:open(o, o.path)
+end
+
 ---@param who string the public function that errors name
----@param format string a key of `readers`
+---@param format string|fun(o: table, file: userdata): ... a key of `readers`, or a function like those
 ---@param o table the checked options, and `path`
 ---@return any ...
 function read.file(who, format, o)
     o.who = who
     check_share(o)
     local file <close> = input.new(who)
-    file:open(o, o.path)
-    if format ~= "npz" then pick_member(o, file) end
-    return readers[format](o, file)
+    open(o, file)
+    if format ~= "npz" then pick_member(o, file, format) end
+    return (readers[format] or format)(o, file)
 end
 
 local function find_format(o, file)
@@ -106,8 +127,8 @@ local function find_format(o, file)
     if o.format == "npz" or not o.format and holds_arrays and not o.path:find "%.npy%.zip$" then
         return "npz"
     end
-    pick_member(o, file)
-    return o.format or require "proxlua.data.detect"(o, file)
+    pick_member(o, file, o.format)
+    return o.format or require "proxlua.data.detect".format(o, file)
 end
 
 ---Reads a file of any format.
@@ -118,7 +139,7 @@ end
 function read.any(who, o, others)
     o.who = who
     local file <close> = input.new(who)
-    file:open(o, o.path)
+    open(o, file)
     local format = find_format(o, file)
     local declared = api.declarations["data." .. format].options
     for name, value in pairs(options.check(("%s (as %s)"):format(who, format), declared, others)) do
@@ -127,7 +148,9 @@ function read.any(who, o, others)
     check_share(o)
     if format ~= "npz" then return readers[format](o, file) end
     local values = readers.npz(o, file)
-    if type(values) == "table" and values.proxlua_format ~= nil then
+    if type(values) == "table" and values.proxlua_model ~= nil then
+        return require "proxlua.model.saved".restore(who, values, o.path)
+    elseif type(values) == "table" and values.proxlua_format ~= nil then
         return require "proxlua.saved".restore(who, values, o.path)
     end
     return values

@@ -16,7 +16,8 @@ local function deal(who, strata, count, seed)
         fail(who, "folds must be from 2 to the number of rows, %d, found %d", rows, count)
     end
     local shuffled = array.random(seed):permutation(#strata)
-    local order = shuffled:select(strata:select(shuffled):argsort())
+    local is_one_stratum = strata:min() == strata:max() -- which spares a million rows their sorting
+    local order = is_one_stratum and shuffled or shuffled:select(strata:select(shuffled):argsort())
     local position = array.vector.range(#strata) - 1
     return (position - count * (position / count):floor() + 1):scatter(order, #strata)
 end
@@ -76,6 +77,15 @@ function folds.build(who, p, assigned, x0, sizes)
     return all
 end
 
+---The mean of the folds' losses, and its standard error.
+---@param losses Vector
+---@param shares Vector of all rows, which add up to 1
+---@return number, number
+function folds.summarise(losses, shares)
+    local mean = shares:dot(losses)
+    return mean, shares:sqrt():mul(losses - mean):norm() / math.sqrt(#losses - 1)
+end
+
 ---The mean loss of the folds' solutions on held-out rows, and its standard error.
 ---@param who string
 ---@param all Fold[]
@@ -84,8 +94,7 @@ function folds.score(who, all)
     local function loss(k) return core.eval(all[k].held_out, who, all[k].x, true) end
     local losses = array.vector.new(#all, loss)
     local shares = array.vector.new(#all, function(k) return all[k].share end)
-    local mean = shares:dot(losses)
-    return mean, shares:sqrt():mul(losses - mean):norm() / math.sqrt(#all - 1)
+    return folds.summarise(losses, shares)
 end
 
 ---@param fit Path

@@ -14,6 +14,7 @@ import images
 import programs
 import regression
 import solution
+import table
 import threadpoolctl
 from ours import Case, Proxlua
 from sklearn.exceptions import ConvergenceWarning
@@ -101,6 +102,8 @@ def main() -> None:
                 print(f"\n== {title}")
                 leads = [measure(proxlua, each, rounds) for each in chosen]
                 print(f"\ngeometric mean: {statistics.geometric_mean(leads):.2f}")
+        if set(args.words) <= {"table"}:
+            table.measure(args.command, Path(folder))
 
 
 if __name__ == "__main__":

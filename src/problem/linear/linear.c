@@ -98,6 +98,15 @@ static void find_labels(px_env *env, const double *y, size_t count, double label
     labels[1] = fmax(first, second);
 }
 
+static void take_offset(px_env *env, const px_args *args, px_linear *p)
+{
+    if (p->model->many_classes || !px_arg_given(args, "offset"))
+        return;
+    const double *offset = px_checked_targets(env, args, "offset");
+    p->offset = px_duplicate(env, offset, p->design->rows, sizeof *offset);
+    p->terms.shifts = px_design_arrange(env, p->design, offset);
+}
+
 static const px_design *design_of(px_env *env, const px_matrix *a, const px_linear_model *model)
 {
     if (!a->dense && !a->sparse)
@@ -143,6 +152,7 @@ px_problem *px_linear_new(px_env *env, const px_args *args, const px_linear_mode
         .weights = weights ? px_design_arrange(env, p->design, weights->data) : NULL,
         .parameter = model->parameter ? px_arg_number(args, model->parameter) : 0,
     };
+    take_offset(env, args, p);
     if (map)
         return px_matrix_free_new(env, p, map);
     px_linear_forget_moments(env, p);

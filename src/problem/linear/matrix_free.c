@@ -133,6 +133,7 @@ static px_value lipschitz(px_problem *self, px_env *env, const px_args *args)
         top = p->map->norm * p->map->norm / self->samples + p->l2;
     } else {
         p->model = &squares;
+        p->terms.shifts = NULL;
         p->terms.targets = px_doubles(env, p->map->rows);
         px_symmetric_map map = {self->n, apply_hessian, &h};
         top = px_top_eigenvalue(env, &map, 1, PX_AMPLE_PRODUCTS);
