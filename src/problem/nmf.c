@@ -54,16 +54,19 @@ static double mean_entry(px_env *env, const px_args *args, const px_factors *p)
 {
     px_matrix a = px_arg_matrix(args, "A");
     const px_array *times = px_arg_array(args, "times");
-    double *weights = times ? px_doubles(env, a.cols) : NULL, sum = 0, count = 0;
+    double sum = 0, count = 0;
+    double *weights = times ? px_doubles(env, a.cols) : NULL;
     for (size_t j = 0; times && j < a.cols; j++)
         weights[j] = row_sum(times, j);
     const double *values = a.dense ? a.dense->data : a.sparse->value;
-    size_t stored = a.dense ? px_array_size(a.dense) : px_sparse_count(a.sparse);
-    for (size_t e = 0, j = 0; e < stored; e++, j = j + 1 < a.cols ? j + 1 : 0) {
-        if (isnan(values[e]))
-            continue;
-        sum += values[e] * (times ? weights[a.dense ? j : (size_t)a.sparse->index[e]] : 1);
-        count++;
+    for (size_t i = 0; i < a.rows; i++) {
+        size_t first = a.dense ? i * a.cols : a.sparse->start[i];
+        size_t end = a.dense ? first + a.cols : a.sparse->start[i + 1];
+        for (size_t e = first; e < end; e++) {
+            double weight = times ? weights[a.dense ? e - first : (size_t)a.sparse->index[e]] : 1;
+            sum += isnan(values[e]) ? 0 : values[e] * weight;
+            count += !isnan(values[e]);
+        }
     }
     return sum / (px_arg_number(args, "observed") ? count : (double)p->rows * (double)p->cols);
 }
