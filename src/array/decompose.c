@@ -97,3 +97,106 @@ void px_decompose_symmetric(px_env *env, const px_array *a, double *values, doub
     check_status(env, LAPACKE_dsyevd(LAPACK_ROW_MAJOR, 'V', 'L', n, work, n, values));
     memcpy(vectors, work, px_array_size(a) * sizeof *work);
 }
+
+/* LAPACK reads columns, so its upper triangle is our lower one. The other is left as it was. */
+static bool factor_cholesky(double *a, size_t n)
+{
+    return n == 0 || LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', (int)n, a, (int)n) == 0;
+}
+
+void px_decompose_cholesky(px_env *env, const px_array *a, double *l)
+{
+    size_t n = a->rows;
+    require_symmetric(env, a);
+    double *work = working_copy(env, a);
+    if (!factor_cholesky(work, n))
+        px_fail(env, "A is not positive definite (A:eigh() shows its eigenvalues)");
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < n; j++)
+            l[i * n + j] = j <= i ? work[i * n + j] : 0;
+}
+
+void px_decompose_qr(px_env *env, const px_array *a, double *q, double *r)
+{
+    size_t m = a->rows, n = a->cols, k = px_min_size(m, n);
+    if (k == 0)
+        return;
+    double *work = working_copy(env, a), *reflectors = px_doubles(env, k), *signs = px_doubles(env, k);
+    check_status(env, LAPACKE_dgeqrf(LAPACK_ROW_MAJOR, (int)m, (int)n, work, (int)n, reflectors));
+    for (size_t i = 0; i < k; i++) {
+        signs[i] = work[i * n + i] < 0 ? -1 : 1;
+        for (size_t j = 0; j < n; j++)
+            r[i * n + j] = j >= i ? signs[i] * work[i * n + j] : 0;
+    }
+    check_status(env, LAPACKE_dorgqr(LAPACK_ROW_MAJOR, (int)m, (int)k, (int)k, work, (int)n, reflectors));
+    for (size_t i = 0; i < m; i++)
+        for (size_t j = 0; j < k; j++)
+            q[i * k + j] = signs[j] * work[i * n + j];
+}
+
+/* Scales each row (or column) by a power of two to a size near 1, and returns the factors. */
+static double *equilibrate(px_env *env, double *a, size_t n, size_t down, size_t along)
+{
+    double *factors = px_doubles(env, n);
+    for (size_t i = 0; i < n; i++) {
+        double largest = DBL_MIN;
+        for (size_t j = 0; j < n; j++)
+            largest = fabs(a[i * down + j * along]) > largest ? fabs(a[i * down + j * along]) : largest;
+        factors[i] = ldexp(1, -ilogb(largest));
+        for (size_t j = 0; j < n; j++)
+            a[i * down + j * along] *= factors[i];
+    }
+    return factors;
+}
+
+/* LAPACK sees the transpose, and so gives the transpose of its inverse. */
+void px_invert(px_env *env, const px_array *a, double *inverse)
+{
+    size_t n = a->rows;
+    if (n == 0)
+        return;
+    double *work = working_copy(env, a);
+    const double *rows = equilibrate(env, work, n, n, 1), *cols = equilibrate(env, work, n, 1, n);
+    lapack_int *pivots = px_alloc(env, n, sizeof *pivots);
+    bool is_regular = LAPACKE_dgetrf(LAPACK_COL_MAJOR, (int)n, (int)n, work, (int)n, pivots) == 0;
+    if (is_regular)
+        check_status(env, LAPACKE_dgetri(LAPACK_COL_MAJOR, (int)n, work, (int)n, pivots));
+    if (!is_regular || !(px_reduce(PX_REDUCE_NORM_MAX, work, n * n) * DBL_EPSILON < 0.25))
+        px_fail(env, "A is singular to working precision (A:svd() shows its rank)");
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < n; j++)
+            inverse[i * n + j] = cols[i] * work[i * n + j] * rows[j];
+}
+
+/* The exponents are added apart, so the product overflows only where the answer does. */
+double px_determinant(px_env *env, const px_array *a)
+{
+    size_t n = a->rows;
+    double *work = working_copy(env, a), fraction = 1;
+    lapack_int *pivots = px_alloc(env, n, sizeof *pivots);
+    if (n > 0 && LAPACKE_dgetrf(LAPACK_COL_MAJOR, (int)n, (int)n, work, (int)n, pivots) != 0)
+        return 0;
+    int exponent = 0;
+    for (size_t i = 0; i < n; i++) {
+        int more;
+        fraction = frexp(fraction * work[i * n + i] * ((size_t)pivots[i] == i + 1 ? 1 : -1), &more);
+        exponent += more;
+    }
+    return ldexp(fraction, exponent);
+}
+
+double px_log_determinant(px_env *env, const px_array *a)
+{
+    size_t n = a->rows;
+    if (!isfinite(px_reduce(PX_REDUCE_NORM_MAX, a->data, n * n)))
+        return NAN;
+    double *work = working_copy(env, a), sum = 0;
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < i; j++)
+            work[i * n + j] = work[i * n + j] / 2 + work[j * n + i] / 2;
+    if (!factor_cholesky(work, n))
+        return -INFINITY;
+    for (size_t i = 0; i < n; i++)
+        sum += 2 * log(work[i * n + i]);
+    return sum;
+}

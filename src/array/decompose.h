@@ -16,4 +16,18 @@ void px_decompose_singular(px_env *env, const px_array *a, double *u, double *s,
 /* Of a symmetric a: the eigenvalues, rising, and the eigenvectors as columns. */
 void px_decompose_symmetric(px_env *env, const px_array *a, double *values, double *vectors);
 
+/* The lower triangular l with a = l l^T, of a symmetric positive definite a. */
+void px_decompose_cholesky(px_env *env, const px_array *a, double *l);
+
+/* a = q r, with k = min(rows, cols) columns in q and rows in r. No r_ii is negative. */
+void px_decompose_qr(px_env *env, const px_array *a, double *q, double *r);
+
+/* Of a square a, which must be regular to working precision. */
+void px_invert(px_env *env, const px_array *a, double *inverse);
+
+double px_determinant(px_env *env, const px_array *a);
+
+/* Of (a + a^T) / 2, and minus infinity unless that is positive definite. */
+double px_log_determinant(px_env *env, const px_array *a);
+
 #endif

@@ -121,3 +121,27 @@ void px_reduce_cols(px_env *env, px_reduction reduction, const px_matrix *a, dou
         reduce_dense_cols(env, reduction, a->dense, out);
     }
 }
+
+/* Dividing by the largest entry keeps the powers in range. */
+static double p_norm(const double *x, size_t n, size_t stride, double p)
+{
+    double largest = 0, sum = 0;
+    for (size_t i = 0; i < n; i++)
+        if (fabs(x[i * stride]) > largest || isnan(x[i * stride]))
+            largest = fabs(x[i * stride]);
+    if (largest == 0 || !isfinite(largest))
+        return largest;
+    for (size_t i = 0; i < n; i++)
+        sum += pow(fabs(x[i * stride]) / largest, p);
+    return largest * pow(sum, 1 / p);
+}
+
+void px_p_norms(const px_array *a, double p, int axis, double *out)
+{
+    if (axis == 0)
+        *out = p_norm(a->data, px_array_size(a), 1, p);
+    for (size_t j = 0; axis == 1 && j < a->cols; j++)
+        out[j] = p_norm(a->data + j, a->rows, a->cols, p);
+    for (size_t i = 0; axis == 2 && i < a->rows; i++)
+        out[i] = p_norm(a->data + i * a->cols, a->cols, 1, p);
+}

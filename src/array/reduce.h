@@ -22,4 +22,7 @@ double px_reduce(px_reduction reduction, const double *x, size_t n);
 void px_reduce_rows(px_reduction reduction, const px_matrix *a, double *out);
 void px_reduce_cols(px_env *env, px_reduction reduction, const px_matrix *a, double *out);
 
+/* The p-norms, for a finite p > 1, of the whole (axis 0), of each column (1) or of each row (2). */
+void px_p_norms(const px_array *a, double p, int axis, double *out);
+
 #endif

@@ -66,6 +66,10 @@ void px_dgemm(CBLAS_ORDER order, CBLAS_TRANSPOSE a_form, CBLAS_TRANSPOSE b_form,
 
 #define LAPACKE_dgelsd(order, m, n, k, ...)                                                        \
     PX_LAPACK(m, 1.0 * (n) + (k), LAPACKE_dgelsd(order, m, n, k, __VA_ARGS__))
+#define LAPACKE_dgeqrf(order, m, n, ...) PX_LAPACK(m, n, LAPACKE_dgeqrf(order, m, n, __VA_ARGS__))
+#define LAPACKE_dgetrf(order, m, n, ...) PX_LAPACK(m, n, LAPACKE_dgetrf(order, m, n, __VA_ARGS__))
+#define LAPACKE_dgetri(order, n, ...) PX_LAPACK(n, n, LAPACKE_dgetri(order, n, __VA_ARGS__))
+#define LAPACKE_dorgqr(order, m, n, ...) PX_LAPACK(m, n, LAPACKE_dorgqr(order, m, n, __VA_ARGS__))
 #define LAPACKE_dgesdd(order, job, m, n, ...)                                                      \
     PX_LAPACK(m, n, LAPACKE_dgesdd(order, job, m, n, __VA_ARGS__))
 #define LAPACKE_dgesdd_work(order, job, m, n, ...)                                                 \

@@ -67,15 +67,31 @@ static int sum(lua_State *L, const px_operation *op)
     return push_reduced(L, op->who, PX_REDUCE_SUM, &a, along, divisor);
 }
 
+static int push_p_norms(lua_State *L, const char *who, const px_matrix *a, double p, axis along)
+{
+    if (a->sparse && along != WHOLE)
+        px_lua_error(L, who, "along an axis of a sparse matrix, p must be 1, 2 or math.huge");
+    px_array entries = a->dense ? *a->dense : (px_array){px_sparse_count(a->sparse), 1, a->sparse->value};
+    double whole = 0, *out = &whole;
+    if (along != WHOLE)
+        out = px_lua_new_vector(L, who, along == DOWN_COLUMNS ? a->cols : a->rows)->data;
+    px_p_norms(&entries, p, along, out);
+    if (along == WHOLE)
+        lua_pushnumber(L, whole);
+    return 1;
+}
+
 static int norm(lua_State *L, const px_operation *op)
 {
     px_matrix a = px_lua_check_any(L, 1, op->who, "x");
     double p = lua_isnil(L, 2) ? 2 : lua_tonumber(L, 2);
     if (lua_type(L, 2) == LUA_TSTRING && strcmp(lua_tostring(L, 2), "inf") == 0)
         p = INFINITY;
-    if (p != 1 && p != 2 && p != INFINITY)
-        px_lua_error(L, op->who, "p must be 1, 2 or math.huge, found %s",
+    if (!(p >= 1))
+        px_lua_error(L, op->who, "p must be a number from 1 to math.huge, found %s",
                      luaL_tolstring(L, 2, NULL));
+    if (p != 1 && p != 2 && p != INFINITY)
+        return push_p_norms(L, op->who, &a, p, check_axis(L, 3, op->who, &a));
     px_reduction reduction = p == 1   ? PX_REDUCE_NORM1
                              : p == 2 ? PX_REDUCE_NORM2
                                       : PX_REDUCE_NORM_MAX;

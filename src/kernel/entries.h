@@ -2,6 +2,7 @@
 #ifndef PX_KERNEL_ENTRIES_H
 #define PX_KERNEL_ENTRIES_H
 
+#include <math.h>
 #include <stddef.h>
 
 #include "kernel/isa.h"
@@ -9,12 +10,17 @@
 /* clang-format off */
 #define PX_EACH_UNARY(ROW) \
     ROW(abs) ROW(sign) ROW(sqrt) ROW(exp) ROW(expm1) ROW(log) ROW(log1p) ROW(sin) ROW(cos) \
-    ROW(tanh) ROW(sigmoid) ROW(softplus) ROW(relu) ROW(floor) ROW(ceil) ROW(round)
+    ROW(tanh) ROW(sigmoid) ROW(softplus) ROW(relu) ROW(floor) ROW(ceil) ROW(round) \
+    ROW(tan) ROW(asin) ROW(acos) ROW(atan) ROW(sinh) ROW(cosh) ROW(asinh) ROW(acosh) ROW(atanh) \
+    ROW(erf) ROW(sech2)
 
-/* Comparisons give 1 or 0. mask is a product in which a zero on the right erases even a NaN. */
+/*
+ * Comparisons give 1 or 0, and `above` is gt with 1/2 at a tie. mask is a product in which a zero on
+ * the right erases even a NaN. mod has the sign of the divisor, and fmod that of the dividend.
+ */
 #define PX_EACH_BINARY(ROW) \
     ROW(add) ROW(sub) ROW(mul) ROW(div) ROW(pow) ROW(maximum) ROW(minimum) ROW(mask) \
-    ROW(lt) ROW(le) ROW(gt) ROW(ge) ROW(eq) ROW(ne)
+    ROW(lt) ROW(le) ROW(gt) ROW(ge) ROW(eq) ROW(ne) ROW(above) ROW(atan2) ROW(mod) ROW(fmod)
 /* clang-format on */
 
 #define PX_ENTRY_OPERATION(name) PX_OP_##name,
@@ -26,6 +32,12 @@ typedef enum {
 typedef enum {
     PX_EACH_BINARY(PX_ENTRY_OPERATION) PX_BINARY_COUNT
 } px_binary_op;
+
+static inline double px_modulo(double a, double b)
+{
+    double rest = fmod(a, b);
+    return (rest > 0 && b < 0) || (rest < 0 && b > 0) ? rest + b : rest;
+}
 
 /* Entries side by side or, where `repeated` is set, one number that stands for them all. */
 typedef struct {

@@ -2,20 +2,6 @@
 
 #include "kernel/isa/simd.h"
 
-#define BY_LANE(name, formula)                                                                     \
-    PX_INLINE px_vec name##_of(px_vec v)                                                           \
-    {                                                                                              \
-        for (int lane = 0; lane < PX_LANES; lane++)                                                \
-            v[lane] = formula(v[lane]);                                                            \
-        return v;                                                                                  \
-    }
-
-BY_LANE(sin, sin)
-BY_LANE(cos, cos)
-BY_LANE(floor, floor)
-BY_LANE(ceil, ceil)
-BY_LANE(round, rint)
-
 #define ONES(condition) px_select((px_mask)(condition), px_splat(1), px_splat(0))
 
 PX_INLINE px_vec keeping_nan(px_vec from, px_vec otherwise)
@@ -30,21 +16,32 @@ PX_INLINE px_vec sigmoid_of(px_vec v)
     return px_select((px_mask)(v >= 0), px_splat(1), small) / (1 + small);
 }
 
-PX_INLINE px_vec pow_of(px_vec a, px_vec b)
+/* The slope of tanh. 1 - tanh^2 would lose its digits in the tails. */
+PX_INLINE px_vec sech2_of(px_vec v)
 {
-    for (int lane = 0; lane < PX_LANES; lane++)
-        a[lane] = pow(a[lane], b[lane]);
-    return a;
+    px_vec small = px_exp(-2 * px_abs(v));
+    return 4 * small / ((1 + small) * (1 + small));
 }
 
-#define UNARY(name, formula)                                                                       \
-    static void name##_loop(const double *x, double *out, size_t n)                                \
-    {                                                                                              \
-        for (size_t i = 0; i < n; i += PX_LANES) {                                                 \
-            size_t count = n - i < PX_LANES ? n - i : PX_LANES;                                    \
-            px_vec v = px_load_some(x + i, count);                                                 \
-            px_store_some(out + i, formula, count);                                                \
-        }                                                                                          \
+#define UNARY(name, formula) \
+    PX_INLINE px_vec name##_lanes(px_vec v) \
+    { \
+        return formula; \
+    } \
+    static void name##_loop(const double *x, double *out, size_t n) \
+    { \
+        size_t i = 0; \
+        for (; i + PX_LANES <= n; i += PX_LANES) \
+            px_store(out + i, name##_lanes(px_load(x + i))); \
+        if (i < n) \
+            px_store_some(out + i, name##_lanes(px_load_some(x + i, n - i)), n - i); \
+    }
+
+#define UNARY_BY_ENTRY(name, function) \
+    static void name##_loop(const double *x, double *out, size_t n) \
+    { \
+        for (size_t i = 0; i < n; i++) \
+            out[i] = function(x[i]); \
     }
 
 UNARY(abs, px_abs(v))
@@ -54,36 +51,63 @@ UNARY(exp, px_exp(v))
 UNARY(expm1, px_expm1(v))
 UNARY(log, px_log(v))
 UNARY(log1p, px_log1p(v))
-UNARY(sin, sin_of(v))
-UNARY(cos, cos_of(v))
 UNARY(tanh, px_tanh(v))
 UNARY(sigmoid, sigmoid_of(v))
 UNARY(softplus, px_max(px_splat(0), v) + px_log1p(px_exp(-px_abs(v))))
 UNARY(relu, px_max(px_splat(0), v))
-UNARY(floor, floor_of(v))
-UNARY(ceil, ceil_of(v))
-UNARY(round, round_of(v))
+UNARY(sech2, sech2_of(v))
+UNARY_BY_ENTRY(floor, floor)
+UNARY_BY_ENTRY(ceil, ceil)
+UNARY_BY_ENTRY(round, rint)
+UNARY_BY_ENTRY(sin, sin)
+UNARY_BY_ENTRY(cos, cos)
+UNARY_BY_ENTRY(tan, tan)
+UNARY_BY_ENTRY(asin, asin)
+UNARY_BY_ENTRY(acos, acos)
+UNARY_BY_ENTRY(atan, atan)
+UNARY_BY_ENTRY(sinh, sinh)
+UNARY_BY_ENTRY(cosh, cosh)
+UNARY_BY_ENTRY(asinh, asinh)
+UNARY_BY_ENTRY(acosh, acosh)
+UNARY_BY_ENTRY(atanh, atanh)
+UNARY_BY_ENTRY(erf, erf)
 
-PX_INLINE px_vec load_operand(px_operand operand, size_t i, size_t count)
+PX_INLINE const double *lanes_of(px_operand operand, double *copies)
 {
-    return operand.repeated ? px_splat(*operand.data) : px_load_some(operand.data + i, count);
+    if (!operand.repeated)
+        return operand.data;
+    px_store(copies, px_splat(*operand.data));
+    return copies;
 }
 
-#define BINARY(name, formula)                                                                      \
-    static void name##_loop(px_operand left, px_operand right, double *out, size_t n)              \
-    {                                                                                              \
-        for (size_t i = 0; i < n; i += PX_LANES) {                                                 \
-            size_t count = n - i < PX_LANES ? n - i : PX_LANES;                                    \
-            px_vec a = load_operand(left, i, count), b = load_operand(right, i, count);            \
-            px_store_some(out + i, formula, count);                                                \
-        }                                                                                          \
+/* A repeated operand is read from a vector's worth of copies, so the loop has no branch. */
+#define BINARY(name, formula) \
+    PX_INLINE px_vec name##_lanes(px_vec a, px_vec b) \
+    { \
+        return formula; \
+    } \
+    static void name##_loop(px_operand left, px_operand right, double *out, size_t n) \
+    { \
+        double copies[2][PX_LANES]; \
+        const double *a = lanes_of(left, copies[0]), *b = lanes_of(right, copies[1]); \
+        size_t a_step = left.repeated ? 0 : PX_LANES, b_step = right.repeated ? 0 : PX_LANES; \
+        for (; n >= PX_LANES; n -= PX_LANES, out += PX_LANES, a += a_step, b += b_step) \
+            px_store(out, name##_lanes(px_load(a), px_load(b))); \
+        if (n) \
+            px_store_some(out, name##_lanes(px_load_some(a, n), px_load_some(b, n)), n); \
+    }
+
+#define BINARY_BY_ENTRY(name, function) \
+    static void name##_loop(px_operand left, px_operand right, double *out, size_t n) \
+    { \
+        for (size_t i = 0; i < n; i++) \
+            out[i] = function(left.data[left.repeated ? 0 : i], right.data[right.repeated ? 0 : i]); \
     }
 
 BINARY(add, a + b)
 BINARY(sub, a - b)
 BINARY(mul, (a * b))
 BINARY(div, a / b)
-BINARY(pow, right.repeated &&right.data[0] == 2 ? a * a : pow_of(a, b))
 BINARY(maximum, keeping_nan(a, px_max(a, b)))
 BINARY(minimum, keeping_nan(a, px_min(a, b)))
 BINARY(mask, px_select((px_mask)(b == 0), px_splat(0), (a * b)))
@@ -93,6 +117,19 @@ BINARY(gt, ONES(a > b))
 BINARY(ge, ONES(a >= b))
 BINARY(eq, ONES(a == b))
 BINARY(ne, ONES(a != b))
+BINARY(above, (ONES(a > b) + ONES(a >= b)) / 2)
+BINARY_BY_ENTRY(atan2, atan2)
+BINARY_BY_ENTRY(mod, px_modulo)
+BINARY_BY_ENTRY(fmod, fmod)
+BINARY_BY_ENTRY(any_power, pow)
+
+static void pow_loop(px_operand left, px_operand right, double *out, size_t n)
+{
+    if (right.repeated && right.data[0] == 2)
+        mul_loop(left, left, out, n);
+    else
+        any_power_loop(left, right, out, n);
+}
 
 typedef struct {
     px_vec total, error;
