@@ -9,7 +9,7 @@
 px_shape px_reduced_shape(px_shape a, px_shape b, int variant)
 {
     (void)b;
-    return variant == PX_WHOLE ? PX_NUMBER : (px_shape){variant == PX_DOWN_COLUMNS ? a.cols : a.rows, 1};
+    return variant == PX_WHOLE ? PX_NUMBER_SHAPE : (px_shape){variant == PX_DOWN_COLUMNS ? a.cols : a.rows, 1};
 }
 
 static void reduce(px_env *env, px_reduction reduction, const px_call *c)

@@ -104,7 +104,6 @@ void px_plan_storage(px_plan *p)
         if (i > 0 && !px_share_a_pass(p, p->order[i - 1], id))
             end_step(&places);
         release_operands(&places, id);
-        if (p->tape->nodes[id].op != PX_AD_GUARD)
-            give_place(&places, id);
+        give_place(&places, id);
     }
 }

@@ -1,42 +1,13 @@
 /*
  * proxlua.core.array: every operation on arrays, under the name that users write.
  *
- * Traced values, those of automatic differentiation, are tables whose metatable has a function
- * __trace(who, ...). An operation that meets one leaves the whole call to that function.
+ * An operation that meets a traced value, of automatic differentiation, leaves the whole call to
+ * traced_call.c.
  */
 #include "bind/array.h"
 
 #include "bind/modules.h"
-
-/* Pushes the __trace of the table at `index` or, in a plain list, that of an entry. */
-static bool push_tracer(lua_State *L, int index, int depth)
-{
-    if (luaL_getmetafield(L, index, "__trace") != LUA_TNIL)
-        return true;
-    for (lua_Unsigned i = depth > 0 ? lua_rawlen(L, index) : 0; i > 0; i--) {
-        if (lua_rawgeti(L, index, (lua_Integer)i) == LUA_TTABLE &&
-            push_tracer(L, lua_gettop(L), depth - 1)) {
-            lua_remove(L, -2);
-            return true;
-        }
-        lua_pop(L, 1);
-    }
-    return false;
-}
-
-/* Whether an argument was traced. If so, the stack now holds the tracer's results. */
-static bool traced_call(lua_State *L, const char *who)
-{
-    for (int i = 1, count = lua_gettop(L); i <= count; i++) {
-        if (!lua_istable(L, i) || !push_tracer(L, i, 2))
-            continue;
-        lua_pushstring(L, who);
-        lua_rotate(L, 1, 2);
-        lua_call(L, count + 1, LUA_MULTRET);
-        return true;
-    }
-    return false;
-}
+#include "bind/traced.h"
 
 static int call_operation(lua_State *L)
 {
@@ -47,26 +18,12 @@ static int call_operation(lua_State *L)
                 px_lua_error(L, op->who, "found %d argument(s) too many", i - op->arity);
         lua_settop(L, op->arity);
     }
-    return traced_call(L, op->who) ? lua_gettop(L) : op->run(L, op);
-}
-
-static int call_traceable(lua_State *L)
-{
-    if (traced_call(L, lua_tostring(L, lua_upvalueindex(1))))
-        return lua_gettop(L);
-    return lua_tocfunction(L, lua_upvalueindex(2))(L);
-}
-
-/* traceable(who, f): the same for a function of Lua's math library. Any other f comes back. */
-static int traceable(lua_State *L)
-{
-    luaL_checkstring(L, 1);
-    lua_settop(L, 2);
-    if (lua_iscfunction(L, 2) && !lua_getupvalue(L, 2, 1))
-        lua_pushcclosure(L, call_traceable, 2);
-    else
-        lua_settop(L, 2);
-    return 1;
+    for (int i = 1, count = lua_gettop(L); i <= count; i++) {
+        px_traced *found = px_lua_find_traced(L, i);
+        if (found)
+            return px_lua_call_traced(L, op, lua_touserdata(L, lua_upvalueindex(2)), found);
+    }
+    return op->run(L, op);
 }
 
 /*
@@ -90,22 +47,35 @@ static void add_operations(lua_State *L, const px_operation *list)
 {
     for (const px_operation *op = list; op->who; op++) {
         lua_pushlightuserdata(L, (void *)op);
-        lua_pushcclosure(L, call_operation, 1);
+        lua_pushlightuserdata(L, (void *)px_lua_recorder(op->who));
+        lua_pushcclosure(L, call_operation, 2);
         lua_setfield(L, -2, op->who);
     }
 }
 
+static void set_traced_metamethods(lua_State *L)
+{
+    int module = lua_gettop(L);
+    luaL_getmetatable(L, PX_LUA_TRACED_VECTOR);
+    lua_getfield(L, module, "methods");
+    lua_pushcclosure(L, px_lua_index_traced, 1);
+    lua_setfield(L, -2, "__index");
+    luaL_getmetatable(L, PX_LUA_TRACED_NUMBER);
+    lua_pushvalue(L, module);
+    px_lua_set_number_metamethods(L, lua_absindex(L, -2));
+    lua_settop(L, module);
+}
+
 int px_open_array(lua_State *L)
 {
-    static const luaL_Reg functions[] = {
-        {"traceable", traceable}, {"watch_writes", px_lua_watch_writes}, {0}};
     static const px_operation *const lists[] = {
         px_access_operations, px_decompose_operations, px_algebra_operations,
         px_create_operations, px_entrywise_operations, px_random_operations,
         px_reduce_operations, px_select_operations,
     };
-    static const char *const types[] = {PX_LUA_VECTOR, PX_LUA_MATRIX, PX_LUA_SPARSE, PX_LUA_RANDOM};
-    luaL_newlib(L, functions);
+    static const char *const types[] = {PX_LUA_VECTOR, PX_LUA_MATRIX, PX_LUA_SPARSE, PX_LUA_RANDOM, PX_LUA_TRACED_NUMBER, PX_LUA_TRACED_VECTOR, PX_LUA_TRACED_MATRIX};
+    px_lua_tracer(L);
+    lua_newtable(L);
     for (size_t i = 0; i < PX_COUNT(lists); i++)
         add_operations(L, lists[i]);
 
@@ -121,5 +91,6 @@ int px_open_array(lua_State *L)
         lua_setfield(L, -2, types[i]);
     }
     lua_setfield(L, -2, "metatables");
+    set_traced_metamethods(L);
     return 1;
 }

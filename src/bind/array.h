@@ -48,11 +48,10 @@ static inline bool px_is_vector(const px_matrix *a)
     return a->dense && !a->dense->is_matrix;
 }
 
-/* Writes: array_watch.c */
+/* Writes: traced.c */
 
 /* Call before changing the array at `index`, whose old entries a gradient may still need. */
 void px_lua_before_write(lua_State *L, int index);
-int px_lua_watch_writes(lua_State *L);
 
 /* array_entrywise.c. The operators end here, unless an operand is sparse or they multiply. */
 int px_lua_combine(lua_State *L, const px_operation *op);

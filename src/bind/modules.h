@@ -7,6 +7,7 @@
 /* clang-format off */
 #define PX_EACH_MODULE(ROW) \
     ROW(array) \
+    ROW(autodiff) \
     ROW(base) \
     ROW(console) \
     ROW(input) \

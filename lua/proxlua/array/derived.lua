@@ -96,6 +96,13 @@ derived["A:diag"] = function(A)
     return tabulate("A:diag", math.min(A:shape()), function(i) return A:get(i, i) end)
 end
 
+derived["A:trace"] = function(A)
+    if kind_of(A) ~= "sparse matrix" then A = check_kind("A:trace", A, "matrix") end
+    local m, n = A:shape()
+    if m ~= n then fail("A:trace", "A must be square, found a %dx%d matrix", m, n) end
+    return derived["A:diag"](A):sum()
+end
+
 derived["x:map"] = function(x, f)
     check_function("x:map", f)
     if kind_of(x) == "matrix" then return derived["x:map"](x:flatten(), f):reshape(x:shape()) end

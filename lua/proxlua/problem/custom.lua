@@ -3,13 +3,11 @@
 local api = require "proxlua.api"
 local class = require "proxlua.problem.class"
 local core = require "proxlua.core.problem"
-local traceable = require "proxlua.core.array".traceable
+local core_autodiff = require "proxlua.core.autodiff"
 
 -- Done now and for good, so that `local exp = math.exp` at the top of a script can be differentiated
 -- too. On plain numbers these functions stay exactly what they were.
-for name in pairs(require "proxlua.autodiff.scalar".functions) do
-    rawset(math, name, traceable("math." .. name, math[name]))
-end
+core_autodiff.traceable(math)
 
 local custom = {}
 
@@ -24,6 +22,7 @@ local new = api.declare {
         { name = "f", type = "function", help = "returns f(x)" },
         { name = "fg", type = "function", help = "returns f(x) and its gradient" },
         class.common_options[1],
+        { name = "compile", type = "boolean", help = "trace f once" },
         { name = "convex", type = "boolean", help = "false makes the methods for convex f refuse it" },
         {
             name = "cancellation", type = "number", default = 0, range = "[0, inf)",
@@ -44,9 +43,12 @@ function custom.new(given)
         new:fail("needs f (a function that returns the value) or fg (the value and the gradient)")
     end
     if #args.x0 == 0 then new:fail("x0 must have an entry at least") end
-    local fg = args.fg or require "proxlua.autodiff".with_gradient(args.f)
+    if not args.fg then
+        local f = require "proxlua.autodiff".new { who = new.name, name = "f", f = args.f, n = #args.x0, compile = args.compile }
+        return class.new(new.name, core_autodiff.problem(f, args.cancellation, args.convex == false), args)
+    end
     local facts = { n = #args.x0, nonconvex = args.convex == false, cancellation = args.cancellation }
-    return class.new(new.name, core.scripted(fg, facts, args.f), args)
+    return class.new(new.name, core.scripted(args.fg, facts, args.f), args)
 end
 
 api.declare {
@@ -64,7 +66,7 @@ print(problem.new{x0 = {0}, f = sinc}:eval{0})]],
 ---@param v T
 ---@return T
 function custom.untraced(v)
-    return require "proxlua.autodiff".untraced(v)
+    return require "proxlua.autodiff.values".untraced(v)
 end
 
 return custom

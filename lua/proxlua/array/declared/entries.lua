@@ -14,7 +14,17 @@ for _, row in ipairs {
     { "log1p", "xAS", "log(1 + x) of each entry, accurate near 0." },
     { "sin", "xAS", "The sine of each entry." },
     { "cos", "xA", "The cosine of each entry." },
+    { "tan", "xAS", "The tangent of each entry." },
+    { "asin", "xAS", "The arc sine of each entry." },
+    { "acos", "xA", "The arc cosine of each entry." },
+    { "atan", "xAS", "The arc tangent of each entry." },
+    { "sinh", "xAS", "The hyperbolic sine of each entry." },
+    { "cosh", "xA", "The hyperbolic cosine of each entry." },
     { "tanh", "xAS", "The hyperbolic tangent of each entry." },
+    { "asinh", "xAS", "The inverse hyperbolic sine of each entry." },
+    { "acosh", "xA", "The inverse hyperbolic cosine of each entry." },
+    { "atanh", "xAS", "The inverse hyperbolic tangent of each entry." },
+    { "erf", "xAS", "The error function of each entry." },
     { "sigmoid", "xA", "1 / (1 + exp(-x)) of each entry, without overflow." },
     { "softplus", "xA", "log(1 + exp(x)) of each entry, without overflow." },
     { "relu", "xAS", "max(x, 0) of each entry." },
@@ -39,6 +49,7 @@ for _, row in ipairs {
     { "mul", "The product, entry by entry." },
     { "div", "The quotient, entry by entry, as x / y." },
     { "pow", "The power, entry by entry, as x ^ y." },
+    { "atan2", "The angle of the point (y, x), entry by entry, as math.atan(x, y)." },
     { "maximum", "The greater of x and y, entry by entry." },
     { "minimum", "The lesser of x and y, entry by entry." },
     { "mask", "As x:mul(y), but 0 wherever y is 0, even if x is infinite or NaN there." },
@@ -92,8 +103,8 @@ for _, row in ipairs {
 end
 
 declare("x:norm", "xAS") {
-    "The 2-norm, 1-norm or max-norm of the entries, without overflow or underflow.",
+    "The p-norm of the entries, without overflow or underflow.",
     "print(vector{3, -4}:norm(), vector{3, -4}:norm(1), vector{3, -4}:norm(math.huge))",
-    optional("p", "number", "1, 2 or math.huge", 2), axis, returns = "value",
+    optional("p", "number", "from 1 to math.huge", 2), axis, returns = "value",
     details = "A matrix counts as the list of its entries, so p = 2 gives the Frobenius norm.",
 }

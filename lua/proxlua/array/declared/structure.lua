@@ -112,3 +112,27 @@ declare("A:eigh", "A") {
     "The eigenvalues of a symmetric matrix, rising, and its eigenvectors as columns.",
     "print(matrix{{2, 1}, {1, 2}}:eigh())", returns = "values, vectors",
 }
+
+local SPD = "A = matrix{{4, 2}, {2, 5}}\n"
+
+declare("A:qr", "A") {
+    "The thin decomposition A = Q R: orthonormal columns times an upper triangle.", A .. "print(A:qr())",
+    returns = "Q, R", details = "No entry on the diagonal of R is negative.",
+}
+declare("A:chol", "A") {
+    "The lower triangular L with A = L Lᵀ, of a symmetric positive definite matrix.", SPD .. "print(A:chol())",
+    returns = "L",
+}
+declare("A:inv", "A") {
+    "The inverse of a square matrix.", A .. "print(A:inv())", returns = "B",
+    details = "A matrix that is singular to working precision is an error. A:solve(b) is more accurate than\n"
+        .. "A:inv() * b.",
+}
+declare("A:det", "A") { "The determinant of a square matrix.", A .. "print(A:det())", returns = "value" }
+declare("A:logdet", "A") {
+    "log det A of a symmetric positive definite matrix, and -math.huge if it is not definite.",
+    SPD .. "print(A:logdet(), math.log(16))", returns = "value",
+    details = "It reads A as (A + Aᵀ) / 2. So -A:logdet() is a barrier for the positive definite matrices.\n"
+        .. "For a matrix that is not symmetric, use math.log(math.abs(A:det())).",
+}
+declare("A:trace", "AS") { "The sum of the diagonal of a square matrix.", A .. "print(A:trace())", returns = "value" }

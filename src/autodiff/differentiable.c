@@ -1,4 +1,4 @@
-#include "autodiff/function.h"
+#include "autodiff/differentiable.h"
 
 #include <string.h>
 
@@ -27,7 +27,7 @@ static size_t count_nans(const double *x, size_t n)
     return count;
 }
 
-static void set_size(px_function *f, size_t m)
+static void set_size(px_differentiable *f, size_t m)
 {
     if (f->m && m != f->m)
         px_fail(f->tape.env, "the function gave %zu values before, and now gives %zu", f->m, m);
@@ -36,13 +36,13 @@ static void set_size(px_function *f, size_t m)
     f->m = m;
 }
 
-static void forget(px_function *f, px_program *program)
+static void forget(px_differentiable *f, px_program *program)
 {
     px_release(f->tape.env, &program->steps);
     px_program_release(program, f->tape.env);
 }
 
-static void forget_all(px_function *f)
+static void forget_all(px_differentiable *f)
 {
     for (int kind = 0; kind < PX_DERIVATIVE_KINDS; kind++)
         for (int k = 0; k < PX_KEPT_PATHS; k++)
@@ -52,7 +52,7 @@ static void forget_all(px_function *f)
     f->outdated = false;
 }
 
-static void trace(px_function *f, const double *x, bool for_replay)
+static void trace(px_differentiable *f, const double *x, bool for_replay)
 {
     f->running = NULL;
     f->prepared = 0;
@@ -61,7 +61,7 @@ static void trace(px_function *f, const double *x, bool for_replay)
     set_size(f, px_size_of(&f->tape, f->ends.value));
 }
 
-static const double *traced_value(px_function *f)
+static const double *traced_value(px_differentiable *f)
 {
     const double *entries = px_entries_of(&f->tape, f->ends.value);
     f->number = *entries;
@@ -78,7 +78,7 @@ static px_id new_input(px_tape *t, px_id like, const double *entries, int depend
     return px_tape_array(t, px_shape_of(t, like), copy, depends);
 }
 
-static px_id sweep_from(px_function *f, px_id output, px_id seed, px_id input)
+static px_id sweep_from(px_differentiable *f, px_id output, px_id seed, px_id input)
 {
     px_tape *t = &f->tape;
     if (!t->nodes[seed].is_number)
@@ -87,7 +87,7 @@ static px_id sweep_from(px_function *f, px_id output, px_id seed, px_id input)
 }
 
 /* J^T u is linear in u, and its transposed Jacobian with respect to u is J. */
-static void prepare(px_function *f)
+static void prepare(px_differentiable *f)
 {
     px_tape *t = &f->tape;
     f->dual = f->ends.x;
@@ -102,7 +102,7 @@ static void prepare(px_function *f)
     f->prepared_top = t->arena.top;
 }
 
-static const double *multiply_on_tape(px_function *f, const double *v)
+static const double *multiply_on_tape(px_differentiable *f, const double *v)
 {
     px_tape *t = &f->tape;
     if (!f->prepared)
@@ -114,7 +114,7 @@ static const double *multiply_on_tape(px_function *f, const double *v)
     return px_entries_of(t, f->ends.product);
 }
 
-static px_program *compiled(px_function *f)
+static px_program *compiled(px_differentiable *f)
 {
     size_t *last_use = f->last_use[f->kind];
     int oldest = 0;
@@ -131,7 +131,7 @@ static px_program *compiled(px_function *f)
     return program;
 }
 
-static bool is_worth_compiling(px_function *f)
+static bool is_worth_compiling(px_differentiable *f)
 {
     if (f->pause_left > 0) {
         f->pause_left--;
@@ -145,7 +145,7 @@ static bool is_worth_compiling(px_function *f)
 }
 
 /* Tries the programs from the most recently used on. */
-static px_program *replay(px_function *f, const double *x)
+static px_program *replay(px_differentiable *f, const double *x)
 {
     size_t *last_use = f->last_use[f->kind];
     for (size_t tried = SIZE_MAX;;) {
@@ -171,7 +171,7 @@ static px_program *replay(px_function *f, const double *x)
  * A test with == against a plain number leaves no guard. Where it matters, the other branch gives
  * NaN, as sin(x) / x does at 0, or it differs for good, which a rare comparison will show.
  */
-static bool is_confirmed(px_function *f, const double *x, const double *value)
+static bool is_confirmed(px_differentiable *f, const double *x, const double *value)
 {
     if (f->replays < f->next_check && !count_nans(value, f->m))
         return true;
@@ -186,7 +186,7 @@ static bool is_confirmed(px_function *f, const double *x, const double *value)
     return true;
 }
 
-static const double *without_program(px_function *f, const double *x)
+static const double *without_program(px_differentiable *f, const double *x)
 {
     if (f->kind == PX_NO_DERIVATIVE) {
         size_t count;
@@ -198,7 +198,7 @@ static const double *without_program(px_function *f, const double *x)
     return traced_value(f);
 }
 
-const double *px_function_at(px_function *f, px_env *env, px_derivative kind, const double *x)
+const double *px_differentiable_at(px_differentiable *f, px_env *env, px_derivative kind, const double *x)
 {
     f->tape.env = f->host->enter(f, env);
     f->kind = kind;
@@ -219,7 +219,7 @@ const double *px_function_at(px_function *f, px_env *env, px_derivative kind, co
 }
 
 /* The careful sweep is tried at a NaN, and is kept for good once it has removed one. */
-static const double *mended(px_function *f, const double *v, const double *product, size_t size)
+static const double *mended(px_differentiable *f, const double *v, const double *product, size_t size)
 {
     size_t nans = count_nans(product, size);
     const double *value = f->running ? f->running->value : traced_value(f);
@@ -234,7 +234,7 @@ static const double *mended(px_function *f, const double *v, const double *produ
     return product;
 }
 
-const double *px_function_times(px_function *f, px_env *env, const double *v)
+const double *px_differentiable_times(px_differentiable *f, px_env *env, const double *v)
 {
     f->tape.env = f->host->enter(f, env);
     if (f->running)
@@ -243,15 +243,15 @@ const double *px_function_times(px_function *f, px_env *env, const double *v)
     return mended(f, v, product, f->kind == PX_JACOBIAN ? f->m : f->n);
 }
 
-void px_function_jacobian(px_function *f, px_env *env, const double *x, double *out)
+void px_differentiable_jacobian(px_differentiable *f, px_env *env, const double *x, double *out)
 {
     bool by_rows = f->m <= f->n;
     size_t lines = by_rows ? f->m : f->n, length = by_rows ? f->n : f->m;
     double *unit = px_doubles(env, lines);
-    px_function_at(f, env, by_rows ? PX_TRANSPOSED_JACOBIAN : PX_JACOBIAN, x);
+    px_differentiable_at(f, env, by_rows ? PX_TRANSPOSED_JACOBIAN : PX_JACOBIAN, x);
     for (size_t k = 0; k < lines; k++) {
         unit[k] = 1;
-        const double *line = px_function_times(f, env, unit);
+        const double *line = px_differentiable_times(f, env, unit);
         unit[k] = 0;
         for (size_t i = 0; i < length; i++)
             out[by_rows ? k * length + i : i * lines + k] = line[i];

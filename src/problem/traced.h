@@ -1,0 +1,11 @@
+/* Smooth terms from a user's functions, whose derivatives come by automatic differentiation. */
+#ifndef PX_PROBLEM_TRACED_H
+#define PX_PROBLEM_TRACED_H
+
+#include "autodiff/differentiable.h"
+#include "problem/problem.h"
+
+/* f gives one number, and must outlast the problem. */
+px_problem *px_problem_traced(px_env *env, px_differentiable *f);
+
+#endif
