@@ -28,6 +28,18 @@ px_id px_product_share(px_tape *t, const px_site *s, int k)
     return s->variant == PX_A_B ? TRANSPOSE(product) : product;
 }
 
+void px_operator_value(px_env *env, const px_call *c)
+{
+    px_operator *op = (px_operator *)c->detail;
+    (c->variant ? op->adjoint : op->apply)(op, env, c->a.dense->data, c->out.data);
+}
+
+px_id px_operator_share(px_tape *t, const px_site *s, int k)
+{
+    (void)k;
+    return px_tape_operator(t, t->nodes[s->y].array->detail, s->g, !s->variant);
+}
+
 px_shape px_solve_shape(px_shape a, px_shape b, int variant)
 {
     (void)variant;

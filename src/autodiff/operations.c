@@ -102,6 +102,7 @@ const px_primitive px_primitives[PX_AD_COUNT] = {
     [PX_AD_CUMSUM] = {same_shape, px_cumsum_value, px_cumsum_share, .only_moves = true},
 
     [PX_AD_PRODUCT] = {px_product_shape, px_product_value, px_product_share},
+    [PX_AD_OPERATOR] = {NULL, px_operator_value, px_operator_share},
     [PX_AD_SOLVE] = {px_solve_shape, px_solve_value, px_solve_share, .may_fail = true},
     [PX_AD_INVERSE] = {same_shape, px_inverse_value, px_inverse_share, .may_fail = true},
     [PX_AD_DET] = {px_reduced_shape, px_det_value, px_det_share, .may_fail = true},
@@ -120,10 +121,10 @@ static void evaluate(px_env *env, const void *data)
     px_primitives[call->op].value(env, call);
 }
 
-bool px_evaluate(const px_call *call, px_arena *scratch, px_env *env)
+bool px_perform(const px_call *call, px_arena *scratch, px_env *env)
 {
     if (!px_primitives[call->op].may_fail) {
-        evaluate(NULL, call);
+        evaluate(env, call);
         return true;
     }
     if (px_arena_attempt(scratch, env, evaluate, call))

@@ -24,7 +24,7 @@ typedef struct {
 struct px_primitive {
     /* NULL for entrywise operations, and for those that are told their shape. */
     px_shape (*shape)(px_shape a, px_shape b, int variant);
-    /* Writes all of `out`. Only one that `may_fail` gets an env, for scratch space and px_fail. */
+    /* Writes all of `out`. Only one that `may_fail` may use the env for memory and px_fail. */
     void (*value)(px_env *env, const px_call *call);
     /*
      * Operand k's share of g; NULL for a step function. For an entrywise operation, g and the share
@@ -39,7 +39,7 @@ struct px_primitive {
 extern const px_primitive px_primitives[PX_AD_COUNT];
 
 /* Returns false, with NaN in `out`, where the operation fails, as on a singular matrix. */
-bool px_evaluate(const px_call *call, px_arena *scratch, px_env *env);
+bool px_perform(const px_call *call, px_arena *scratch, px_env *env);
 
 /* Entries `first` to first + count - 1 of a spread over rows of `cols` entries. */
 void px_spread_run(const double *a, int axis, size_t cols, size_t first, size_t count, double *out);

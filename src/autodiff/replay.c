@@ -101,7 +101,7 @@ static bool run_steps(px_program *program, px_env *env, size_t first, size_t end
         if (step->kind == PX_STEP_PASS)
             run_pass(program, step);
         else if (step->kind == PX_STEP_SCALARS ? !run_instructions(step->instructions, program->workspace)
-                                               : !px_evaluate(step->call, &program->scratch, env) && step->must_succeed)
+                                               : !px_perform(step->call, &program->scratch, env) && step->must_succeed)
             return false;
     }
     return true;

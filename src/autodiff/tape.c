@@ -106,7 +106,7 @@ static void evaluate(px_tape *t, px_id id)
     px_call call = {node->op, node->variant, matrix_of(t, node->a, &a), matrix_of(t, node->b, &b),
                     .detail = node->is_number ? NULL : node->array->detail};
     matrix_of(t, id, &call.out);
-    px_evaluate(&call, &t->arena, t->env);
+    px_perform(&call, &t->arena, t->env);
 }
 
 static inline uint8_t inherited(px_opcode op, int depends)
@@ -219,6 +219,11 @@ px_id px_tape_assemble(px_tape *t, px_shape shape, px_piece *pieces, size_t coun
     }
     px_id whole = add_node(t, node, (px_shape){shape.rows, shape.cols}, pieces);
     return px_tape_take(t, whole, shape, 0, NULL);
+}
+
+px_id px_tape_operator(px_tape *t, const px_operator *op, px_id a, bool adjoint)
+{
+    return add_node(t, (px_node){PX_AD_OPERATOR, .a = a, .variant = adjoint}, (px_shape){adjoint ? op->cols : op->rows, 1}, op);
 }
 
 px_id px_tape_spread(px_tape *t, px_id a, px_shape shape, int axis)

@@ -10,6 +10,7 @@
 #include "array/array.h"
 #include "autodiff/arena.h"
 #include "kernel/entries.h"
+#include "operator/operator.h"
 
 /* A node's place on its tape. 0 stands for none, and for a derivative that is zero. */
 typedef int32_t px_id;
@@ -36,6 +37,7 @@ typedef enum {
     PX_AD_CUMSUM,    /* from the end if `variant` is set */
     PX_AD_ARGSORT,
     PX_AD_PRODUCT,   /* `variant` is a px_product_form */
+    PX_AD_OPERATOR,  /* `detail` is a px_operator, and `variant` asks for its adjoint */
     PX_AD_SOLVE,
     PX_AD_INVERSE,
     PX_AD_DET,
@@ -123,9 +125,10 @@ px_id px_tape_sparse(px_tape *t, const px_sparse *s);
 px_id px_tape_entrywise(px_tape *t, px_opcode op, px_id a, px_id b);
 /* Any other operation whose shape follows from its operands. */
 px_id px_tape_apply(px_tape *t, px_opcode op, px_id a, px_id b, int variant);
-/* The lists that these two get must last as long as the tape. */
+/* The lists and the operator that these three get must last as long as the tape. */
 px_id px_tape_take(px_tape *t, px_id a, px_shape shape, size_t first, const size_t *at);
 px_id px_tape_assemble(px_tape *t, px_shape shape, px_piece *pieces, size_t count);
+px_id px_tape_operator(px_tape *t, const px_operator *op, px_id a, bool adjoint);
 px_id px_tape_spread(px_tape *t, px_id a, px_shape shape, int axis);
 /* a in another shape of the same size, or a number repeated over that shape. */
 px_id px_tape_conform(px_tape *t, px_id a, px_shape shape);

@@ -24,7 +24,8 @@ static int add_sparse(lua_State *L, const px_operation *op, const px_sparse *a, 
 /* Lua asks the left operand first, so A * L and A + L come here, and go on to the operator. */
 static bool left_to_operator(lua_State *L, const char *event)
 {
-    if (!px_lua_test_handle(L, 2, PX_LUA_OPERATOR) || luaL_getmetafield(L, 2, event) == LUA_TNIL)
+    int index = px_lua_test_handle(L, 1, PX_LUA_OPERATOR) ? 1 : 2; /* 1 in a traced L * x */
+    if (!px_lua_test_handle(L, index, PX_LUA_OPERATOR) || luaL_getmetafield(L, index, event) == LUA_TNIL)
         return false;
     lua_insert(L, 1);
     lua_call(L, 2, 1);

@@ -237,7 +237,7 @@ static void find_operands(px_traced_call *c, const px_recorder *r)
     if (r->effect == PX_READS)
         return;
     for (int i = 1; i <= (r->operands < 0 ? c->count : r->operands); i++) {
-        bool is_wanted = r->operands > 0 || px_lua_test_traced(c->L, i);
+        bool is_wanted = px_lua_test_traced(c->L, i) || (r->operands > 0 && !px_lua_test_handle(c->L, i, PX_LUA_OPERATOR));
         px_id node = is_wanted ? px_lua_node(c->L, c->f, i, c->op->who) : 0;
         *(i == 1 ? &c->a : &c->b) = node;
     }
@@ -261,6 +261,8 @@ static int record(px_traced_call *c, const px_recorder *r)
     if (px_lua_test_sparse(L, -1))
         px_lua_refuse(L, c->f, c->op->who, "cannot be differentiated where the result is sparse: use S:dense() "
                                            "(or write the gradient yourself, with fg)");
+    if (lua_isuserdata(L, -1) && !px_lua_test_array(L, -1))
+        px_lua_refuse(L, c->f, c->op->who, "cannot be differentiated where the result is an operator: apply it first, as in c * (L * x)");
     find_operands(c, r);
     if (r->effect == PX_DECIDES) {
         px_tape_guard(c->tape, r->record(c));

@@ -113,9 +113,15 @@ static px_id product(px_traced_call *c)
     return px_tape_apply(c->tape, PX_AD_PRODUCT, c->a, c->b, c->variant);
 }
 
+/* A factor without a node is an operator. */
 static px_id multiply(px_traced_call *c)
 {
     px_tape *t = c->tape;
+    if (!c->a || !c->b) {
+        int index = c->a ? 2 : 1;
+        px_lua_keep_constant(c->L, c->f, index);
+        return px_tape_operator(t, px_lua_test_handle(c->L, index, PX_LUA_OPERATOR), c->a ? c->a : c->b, index == 2);
+    }
     if (t->nodes[c->a].is_number || t->nodes[c->b].is_number)
         return MUL(c->a, c->b);
     return is_vector(c, 1) ? AT_B(c->b, c->a) : A_B(c->a, c->b);

@@ -173,6 +173,7 @@ end
 
 function Operator.__mul(a, b)
     if base.type_name(b) == "vector" then return core.apply("L * x", a, b) end
+    if base.type_name(b):find "^traced" then return require "proxlua.core.array"["x * y"](a, b) end
     a, b = factor(a, "the left factor"), factor(b, "the right factor")
     if type(a) == "number" then return scaled(a, b) end
     if type(b) == "number" then return scaled(b, a) end
