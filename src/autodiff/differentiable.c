@@ -243,8 +243,11 @@ const double *px_differentiable_times(px_differentiable *f, px_env *env, const d
     return mended(f, v, product, f->kind == PX_JACOBIAN ? f->m : f->n);
 }
 
-void px_differentiable_jacobian(px_differentiable *f, px_env *env, const double *x, double *out)
+px_array px_differentiable_jacobian(px_differentiable *f, px_env *env, const double *x)
 {
+    if (!f->m)
+        px_differentiable_at(f, env, PX_NO_DERIVATIVE, x);
+    px_array jacobian = px_matrix_new(env, f->m, f->n);
     bool by_rows = f->m <= f->n;
     size_t lines = by_rows ? f->m : f->n, length = by_rows ? f->n : f->m;
     double *unit = px_doubles(env, lines);
@@ -254,7 +257,8 @@ void px_differentiable_jacobian(px_differentiable *f, px_env *env, const double 
         const double *line = px_differentiable_times(f, env, unit);
         unit[k] = 0;
         for (size_t i = 0; i < length; i++)
-            out[by_rows ? k * length + i : i * lines + k] = line[i];
+            jacobian.data[by_rows ? k * length + i : i * lines + k] = line[i];
     }
     px_release(env, unit);
+    return jacobian;
 }

@@ -71,7 +71,7 @@ struct px_differentiable {
 const double *px_differentiable_at(px_differentiable *f, px_env *env, px_derivative kind, const double *x);
 const double *px_differentiable_times(px_differentiable *f, px_env *env, const double *v);
 
-/* Writes the m x n Jacobian row by row. Some call must have made m known. */
-void px_differentiable_jacobian(px_differentiable *f, px_env *env, const double *x, double *out);
+/* The m x n Jacobian, as a new block of `env`. */
+px_array px_differentiable_jacobian(px_differentiable *f, px_env *env, const double *x);
 
 #endif

@@ -183,17 +183,30 @@ static int observed(lua_State *L)
     return plain(L);
 }
 
-/* problem(handle): the handle of a smooth term, from a function that gives one number */
+/* problem(f, residuals or nil, cancellation, nonconvex): the handle of a smooth term */
 static int problem(lua_State *L)
 {
     px_lua_differentiable *f = check_function(L);
+    px_differentiable *residuals = lua_isnil(L, 2) ? NULL : px_lua_check_differentiable(L, 2);
     px_lua_env e;
     px_env *env = px_lua_env_new(&e, L, f->env.who);
     px_lua_keep(&e, 1);
-    px_problem *p = px_problem_traced(env, &f->base);
-    p->cancellation = luaL_checknumber(L, 2);
-    p->nonconvex = lua_toboolean(L, 3);
+    px_lua_keep(&e, residuals ? 2 : 1);
+    px_problem *p = px_problem_traced(env, &f->base, residuals);
+    p->cancellation = luaL_checknumber(L, 3);
+    p->nonconvex = lua_toboolean(L, 4);
     px_lua_push_handle(&e, PX_LUA_PROBLEM, p);
+    return 1;
+}
+
+/* jacobian(handle, who, x) */
+static int jacobian(lua_State *L)
+{
+    px_differentiable *f = px_lua_check_differentiable(L, 1);
+    const double *x = px_lua_check_entries(L, 3, luaL_checkstring(L, 2), "x", f->n);
+    px_lua_env e;
+    px_array matrix = px_differentiable_jacobian(f, px_lua_env_new(&e, L, lua_tostring(L, 2)), x);
+    px_lua_push_dense(&e, &matrix);
     return 1;
 }
 
@@ -202,7 +215,7 @@ int px_open_autodiff(lua_State *L)
     static const luaL_Reg functions[] = {
         {"new", new_function}, {"open", open_recording}, {"finish", finish},
         {"refused", refused},  {"plain", plain},         {"observed", observed},
-        {"problem", problem},  {"traceable", px_lua_traceable}, {0},
+        {"problem", problem}, {"jacobian", jacobian},  {"traceable", px_lua_traceable}, {0},
     };
     luaL_newmetatable(L, PX_LUA_DIFFERENTIABLE);
     lua_pushcfunction(L, close_recording);

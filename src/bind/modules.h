@@ -12,6 +12,7 @@
     ROW(console) \
     ROW(input) \
     ROW(interrupt) \
+    ROW(native) \
     ROW(operator) \
     ROW(output) \
     ROW(problem) \

@@ -250,6 +250,26 @@ static int diagonal(lua_State *L)
     return 1;
 }
 
+/* hessian_times(handle, who, x, v): for a matrix v, row by row. Nothing where f offers none. */
+static int hessian_times(lua_State *L)
+{
+    px_problem *p = check_problem(L);
+    const double *x = px_lua_check_entries(L, 3, luaL_checkstring(L, 2), "x", p->n);
+    if (!p->hessian_times)
+        return 0;
+    const px_array *v = px_lua_check_array(L, 4, lua_tostring(L, 2), "v");
+    px_lua_env e;
+    px_env *env = derived_env(&e, L);
+    if ((v->is_matrix ? v->cols : v->rows) != p->n)
+        px_fail(env, "v has %zu entries but must have %zu", px_array_size(v), p->n);
+    double *out = (v->is_matrix ? px_lua_new_matrix(L, e.who, v->rows, p->n) : px_lua_new_vector(L, e.who, p->n))->data;
+    for (size_t first = 0; first < px_array_size(v); first += p->n) {
+        p->hessian_times(p, env, x, first > 0, v->data + first, out + first);
+        px_poll(env, (double)first / (double)px_array_size(v));
+    }
+    return 1;
+}
+
 int px_open_problem(lua_State *L)
 {
     static const luaL_Reg functions[] = {
@@ -263,6 +283,7 @@ int px_open_problem(lua_State *L)
         {"rescaled", rescaled},
         {"subproblem", subproblem},
         {"diagonal", diagonal},
+        {"hessian_times", hessian_times},
         {0},
     };
     luaL_newlib(L, functions);

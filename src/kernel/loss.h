@@ -16,6 +16,7 @@ typedef enum {
     PX_HUBER,
     PX_CAUCHY,
     PX_POISSON,
+    PX_CURVED, /* target times score^2 / 2, whose gradient is a Hessian product */
     PX_LOSS_COUNT
 } px_loss_name;
 

@@ -57,6 +57,7 @@ static px_problem *create(px_env *env, const px_args *args)
     size_t rank = px_arg_size(args, "rank");
     completion *p = px_factors_new(env, sizeof *p, "S", &s, rank);
     p->factors.base.eval = eval;
+    p->factors.base.hessian_times = px_quintic_hessian_times;
     p->count = (double)px_sparse_count(s.sparse);
     p->balance = px_balance_new(env, s.rows, s.cols, rank);
     p->entries = px_stored_new(env, s.sparse, rank);

@@ -94,6 +94,40 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     return px_linear_finish(&p->linear, loss, x, g);
 }
 
+/* Each row adds diag(q) - q q' times the change in its scores, where q are its chances. */
+static void hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+{
+    (void)again;
+    const multinomial *p = (multinomial *)self;
+    const px_multinomial_kernels *kernels = PX_KERNELS(px_multinomial);
+    size_t size = table_rows(p) * p->stride;
+    spread(p, v);
+    double *direction = px_duplicate(env, p->weights, size, sizeof *direction), *change = px_doubles(env, p->stride);
+    spread(p, x);
+    workspace w = p->work[0];
+    memset(w.g, 0, size * sizeof *w.g);
+    for (size_t i = 0; i < p->linear.design->rows; i++) {
+        if (px_linear_weight(&p->linear, i) == 0)
+            continue;
+        px_class_row row = score_row(p, p->linear.design, i, &w);
+        kernels->score(&row, direction, change);
+        size_t label = (size_t)p->linear.terms.targets[i];
+        kernels->softmax(&row, label, w.scores);
+        w.scores[label] += 1;
+        double mean = 0;
+        for (size_t c = 0; c < p->classes; c++)
+            mean += w.scores[c] * change[c];
+        for (size_t c = 0; c < p->classes; c++)
+            w.scores[c] *= change[c] - mean;
+        kernels->add_gradient(&row, px_linear_weight(&p->linear, i), w.scores, w.g);
+    }
+    for (size_t j = 0; j < table_rows(p); j++)
+        memcpy(out + j * p->classes, w.g + j * p->stride, p->classes * sizeof *out);
+    px_linear_finish(&p->linear, 0, v, out);
+    px_release(env, direction);
+    px_release(env, change);
+}
+
 static void diagonal(px_problem *self, px_env *env, double *out)
 {
     px_linear_diagonal(self, env, out);
@@ -190,6 +224,7 @@ static px_problem *create(px_env *env, const px_args *args)
     base->n *= p->classes;
     base->unpenalised *= p->classes;
     base->eval = eval;
+    base->hessian_times = hessian_times;
     base->queries = queries;
     base->labels = p->labels;
     base->classes = p->classes;

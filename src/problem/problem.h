@@ -41,6 +41,13 @@ typedef struct {
 } px_moments;
 
 /*
+ * Writes the Hessian at x times v, exact but for rounding. `again` promises that the last call on
+ * this problem was such a product at the same x, so that work which depends on x alone is kept.
+ */
+typedef void px_hessian_product(px_problem *self, px_env *env, const double *x, bool again,
+                                const double *v, double *out);
+
+/*
  * The first member of each problem's own struct. Only `eval` and `n` are required: zero is a valid
  * value of every other member.
  */
@@ -100,6 +107,11 @@ struct px_problem {
     /* Curvature: writes n positive numbers, which bound the Hessian's diagonal or estimate it. */
     void (*diagonal)(px_problem *self, px_env *env, double *out);
 
+    /* Second derivatives: see px_hessian_product. */
+    px_hessian_product *hessian_times;
+    /* Second derivatives: for f = |r(x)|^2 / 2, writes the n x n matrix J'J, with J that of r. */
+    void (*gauss_newton)(px_problem *self, px_env *env, const double *x, double *out);
+
     /* Units: fills in `out`, whose vectors the caller has set to zeros. */
     void (*moments)(px_problem *self, px_env *env, px_moments *out);
     /* Units: moves x, a copy of the default start, if the size of the data calls for another. */
@@ -108,6 +120,9 @@ struct px_problem {
 
 /* The answer to a query, which is absent where the problem has no such query. */
 px_value px_problem_ask(px_problem *p, px_env *env, const char *name, const px_args *args);
+
+/* polynomial.c: hessian_times for an f that is a polynomial of degree 5 at most, or of 9 at most. */
+px_hessian_product px_quintic_hessian_times, px_nonic_hessian_times;
 
 /* With new vectors, which stay zero where the problem has no moments. */
 px_moments px_problem_moments(px_problem *p, px_env *env);

@@ -47,6 +47,12 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     return px_running_total(&f);
 }
 
+static void hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+{
+    (void)env, (void)x, (void)again;
+    multiply(self, v, out);
+}
+
 static void diagonal(px_problem *self, px_env *env, double *out)
 {
     (void)env;
@@ -139,7 +145,7 @@ static px_problem *create(px_env *env, const px_args *args)
     quadratic *p = px_alloc(env, 1, sizeof *p);
     *p = (quadratic){
         .base =
-            {.eval = eval, .n = n, .queries = queries, .diagonal = diagonal, .moments = moments},
+            {.eval = eval, .hessian_times = hessian_times, .n = n, .queries = queries, .diagonal = diagonal, .moments = moments},
         .dense = q.dense ? dense_symmetric_part(env, q.dense, entries) : NULL,
         .sparse = q.sparse ? sparse_symmetric_part(env, q.sparse, entries) : NULL,
         .linear = linear ? px_duplicate(env, linear->data, n, sizeof(double)) : px_doubles(env, n),

@@ -22,6 +22,18 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     return f;
 }
 
+static void hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+{
+    (void)env, (void)again;
+    double b = ((rosenbrock *)self)->steepness, from_left = 0;
+    for (size_t i = 0; i + 1 < self->n; i++) {
+        double wall = x[i + 1] - x[i] * x[i], change = v[i + 1] - 2 * x[i] * v[i];
+        out[i] = from_left - 4 * b * (change * x[i] + wall * v[i]) + 2 * v[i];
+        from_left = 2 * b * change;
+    }
+    out[self->n - 1] = from_left;
+}
+
 static px_problem *create(px_env *env, const px_args *args)
 {
     size_t n = px_arg_size(args, "n");
@@ -29,7 +41,7 @@ static px_problem *create(px_env *env, const px_args *args)
     for (size_t i = 0; i < n; i++)
         x0[i] = i % 2 ? 1 : -1.2;
     rosenbrock *p = px_alloc(env, 1, sizeof *p);
-    p->base = (px_problem){.eval = eval, .n = n, .nonconvex = true, .x0 = x0};
+    p->base = (px_problem){.eval = eval, .n = n, .nonconvex = true, .x0 = x0, .hessian_times = hessian_times};
     p->steepness = px_arg_number(args, "b");
     return &p->base;
 }

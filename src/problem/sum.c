@@ -1,6 +1,7 @@
 #include "problem/sum.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "array/entrywise.h"
 #include "base/system.h"
@@ -37,6 +38,38 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
             combine(PX_OP_add, g, self->n, part, self->n);
     }
     return f;
+}
+
+static void add_multiple(double *to, double weight, const double *from, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        to[i] += weight * from[i];
+}
+
+static void hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+{
+    const sum *p = (sum *)self;
+    for (size_t k = 0; k < p->count; k++) {
+        px_weighted term = p->terms[k];
+        term.problem->hessian_times(term.problem, env, x, again, v, k ? p->scratch : out);
+        if (k)
+            add_multiple(out, term.weight, p->scratch, self->n);
+        else
+            combine(PX_OP_mul, out, self->n, &term.weight, 1);
+    }
+}
+
+static void gauss_newton(px_problem *self, px_env *env, const double *x, double *out)
+{
+    const sum *p = (sum *)self;
+    size_t size = self->n * self->n;
+    double *part = px_doubles(env, size);
+    memset(out, 0, size * sizeof *out);
+    for (size_t k = 0; k < p->count; k++) {
+        p->terms[k].problem->gauss_newton(p->terms[k].problem, env, x, part);
+        add_multiple(out, p->terms[k].weight, part, size);
+    }
+    px_release(env, part);
 }
 
 /* For a derived sum, which keeps the weights and replaces each problem. */
@@ -118,6 +151,11 @@ static void forward_interfaces(sum *p, px_weighted term, bool first)
     IF_EVERY_TERM_HAS(subproblem);
     IF_EVERY_TERM_HAS(reweighted);
     IF_EVERY_TERM_HAS(diagonal);
+    IF_EVERY_TERM_HAS(hessian_times);
+    IF_EVERY_TERM_HAS(gauss_newton);
+    /* A negative multiple of squares is no sum of squares. */
+    if (term.weight < 0)
+        p->base.gauss_newton = NULL;
     /* Terms with different intercepts would number the coordinates of a subproblem differently. */
     if (part->unpenalised != p->terms->problem->unpenalised)
         p->base.subproblem = NULL;

@@ -2,11 +2,12 @@
 
 #include <string.h>
 
+#include "array/product.h"
 #include "array/reduce.h"
 
 typedef struct {
     px_problem base;
-    px_differentiable *f;
+    px_differentiable *f, *residuals;
 } traced;
 
 static double eval(px_problem *self, px_env *env, const double *x, double *g)
@@ -23,9 +24,27 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     return value;
 }
 
-px_problem *px_problem_traced(px_env *env, px_differentiable *f)
+static void hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+{
+    px_differentiable *f = ((traced *)self)->f;
+    if (!again || f->kind != PX_HESSIAN)
+        px_differentiable_at(f, env, PX_HESSIAN, x);
+    memcpy(out, px_differentiable_times(f, env, v), self->n * sizeof *out);
+}
+
+static void gauss_newton(px_problem *self, px_env *env, const double *x, double *out)
+{
+    px_array jacobian = px_differentiable_jacobian(((traced *)self)->residuals, env, x);
+    px_matrix j = {jacobian.rows, jacobian.cols, &jacobian};
+    px_multiply(PX_AT_B, &j, &j, &(px_array){self->n, self->n, out});
+    px_release(env, jacobian.data);
+}
+
+px_problem *px_problem_traced(px_env *env, px_differentiable *f, px_differentiable *residuals)
 {
     traced *p = px_alloc(env, 1, sizeof *p);
-    *p = (traced){{.eval = eval, .n = f->n, .opaque = true}, f};
+    *p = (traced){.f = f, .residuals = residuals};
+    p->base = (px_problem){.eval = eval, .n = f->n, .opaque = true, .hessian_times = hessian_times,
+                           .gauss_newton = residuals ? gauss_newton : NULL};
     return &p->base;
 }

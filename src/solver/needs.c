@@ -22,10 +22,28 @@ static bool is_l1_model(const px_model *model)
     return model->f->subproblem && model->f->diagonal && form && (form->l1 > 0 || form->l1s);
 }
 
+static bool has_faces(const px_model *model)
+{
+    return !model->h || (model->h->separable && !model->h->smooth);
+}
+
+static bool has_hessian(const px_model *model)
+{
+    return model->f->hessian_times != NULL;
+}
+
+static bool has_residuals(const px_model *model)
+{
+    return model->f->gauss_newton != NULL;
+}
+
 const px_need px_needs[] = {
     {"smooth", "h = 0", is_smooth},
     {"convex", "a convex problem", is_convex},
     {"convex_prox", "a convex h", has_convex_prox},
     {"l1_model", "a linear model with an l1 term", is_l1_model},
+    {"faces", "an h made of bounds, l1 and ridge terms", has_faces},
+    {"hessian", "second derivatives, as p:hessian_times gives them", has_hessian},
+    {"residuals", "a problem from problem.residuals", has_residuals},
     {0},
 };

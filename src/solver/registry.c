@@ -25,6 +25,8 @@
     ROW(panoc) \
     ROW(pf_apd) \
     ROW(nascar) \
+    ROW(newton) \
+    ROW(lm) \
     ROW(prox_lbfgs) \
     ROW(working_set)
 /* clang-format on */

@@ -92,6 +92,17 @@ static void note_cancellation(px_scaling *s, const double *z, double f)
     s->base.cancellation = s->f->cancellation + (isfinite(more) ? more : 0);
 }
 
+/* From a gradient in x to that in z, in place. */
+static void gradient_from_user(const px_scaling *s, double *g)
+{
+    add_through_pivots(s, g, -1);
+    const double *size = s->by.size;
+    size_t n = s->base.n;
+#pragma omp simd
+    for (size_t i = 0; i < n; i++)
+        g[i] *= size[i];
+}
+
 static double eval(px_problem *self, px_env *env, const double *z, double *g)
 {
     px_scaling *s = (px_scaling *)self;
@@ -100,15 +111,42 @@ static double eval(px_problem *self, px_env *env, const double *z, double *g)
     if (is_separable(s))
         f += add_smooth_parts(s, env, s->x, g);
     note_cancellation(s, z, f);
-    if (!g)
-        return f;
-    add_through_pivots(s, g, -1);
-    const double *size = s->by.size;
-    size_t n = self->n;
-#pragma omp simd
-    for (size_t i = 0; i < n; i++)
-        g[i] *= size[i];
+    if (g)
+        gradient_from_user(s, g);
     return f;
+}
+
+static double ridge_of(const px_scaling *s, size_t i)
+{
+    return is_separable(s) && i < s->h->n ? s->h->separable->l2 : 0;
+}
+
+static void hessian_times(px_problem *self, px_env *env, const double *z, bool again, const double *v, double *out)
+{
+    px_scaling *s = (px_scaling *)self;
+    px_scaling_to_user(s, z, s->x);
+    for (size_t i = 0; i < self->n; i++)
+        s->g[i] = s->by.size[i] * v[i];
+    for (size_t c = 0; s->by.centre && c < s->by.scores; c++)
+        s->g[s->by.pivot + c] -= shift(s, s->g, c);
+    s->f->hessian_times(s->f, env, s->x, again, s->g, out);
+    for (size_t i = 0; i < self->n; i++)
+        out[i] += ridge_of(s, i) * s->g[i];
+    gradient_from_user(s, out);
+}
+
+/* Not for centred variables, which a sum of squares never has, since it offers no moments. */
+static void gauss_newton(px_problem *self, px_env *env, const double *z, double *out)
+{
+    px_scaling *s = (px_scaling *)self;
+    size_t n = self->n;
+    px_scaling_to_user(s, z, s->x);
+    s->f->gauss_newton(s->f, env, s->x, out);
+    for (size_t i = 0; i < n; i++) {
+        out[i * n + i] += ridge_of(s, i);
+        for (size_t j = 0; j < n; j++)
+            out[i * n + j] *= s->by.size[i] * s->by.size[j];
+    }
 }
 
 static double sum_of_squares(const double *v, size_t begin, size_t end)
@@ -242,6 +280,8 @@ px_scaling *px_scaling_new(px_env *env, px_problem *f, px_prox *h, px_variables 
         .cancellation = f->cancellation,
         .samples = f->samples,
         .nonconvex = f->nonconvex,
+        .hessian_times = f->hessian_times && !(is_separable(s) && h->smooth) ? hessian_times : NULL,
+        .gauss_newton = f->gauss_newton && !by.centre ? gauss_newton : NULL,
         .moments = f->moments && !by.centre ? moments : NULL,
         .subproblem = f->subproblem && (!h || h->separable) ? subproblem : NULL,
         .diagonal = f->diagonal && f->subproblem ? diagonal : NULL,

@@ -24,15 +24,24 @@ local ADVICE = "\n(f is being differentiated, and this line cannot take a value 
 ---@field many boolean? whether f may give an array or a list, and not only a number
 ---@field compile boolean?
 
-local function checked_result(self, result)
+---What a function of many values gave, as a vector, which may be traced.
+---@param who string
+---@param name string the function's
+---@param result any
+---@return Vector
+function autodiff.as_vector(who, name, result)
     local kind = base.type_name(core.plain(result))
-    if kind == "number" then return result end
-    local is_array = kind == "vector" or kind == "matrix"
-    if self.many and (is_array or kind == "table") then
-        return kind == "vector" and result or array["vector.concat"](result)
-    end
-    options.fail(self.who, "%s must return a %s, found %s%s", self.name, self.many and "vector" or "number",
-        kind, is_array and " (v:sum() and x:dot(A * x) give numbers)" or "")
+    if kind == "vector" then return result end
+    if kind == "number" or kind == "matrix" or kind == "table" then return array["vector.concat"](result) end
+    options.fail(who, "%s must return a vector, found %s", name, kind)
+end
+
+local function checked_result(self, result)
+    if self.many then return autodiff.as_vector(self.who, self.name, result) end
+    if type(core.plain(result)) == "number" then return result end
+    local kind = base.type_name(core.plain(result))
+    options.fail(self.who, "%s must return a number, found %s%s", self.name, kind,
+        (kind == "vector" or kind == "matrix") and " (v:sum() and x:dot(A * x) give numbers)" or "")
 end
 
 local function evaluate(self, x)

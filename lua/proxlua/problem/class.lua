@@ -61,7 +61,7 @@ end
 
 ---@param who string the constructor, such as "problem.logistic"
 ---@param handle userdata
----@param args {h: Term?, x0: Vector?}
+---@param args {h: Term?, x0: Vector?, layout: Layout?}
 ---@param made Recipe? without it, a saved run knows f by its values alone
 ---@return Problem
 function class.new(who, handle, args, made)
@@ -71,6 +71,7 @@ function class.new(who, handle, args, made)
     end
     local x0 = args.x0 and args.x0:copy() or core.start(handle)
     local p = setmetatable({ name = who:match "[^.]*$", n = facts.n, x0 = x0, h = args.h }, Problem)
+    facts.layout = args.layout
     facts.recipe = made or recipe.new "values"
     facts.settings = {} -- such as l2, for problem.distributed to compare between ranks
     for name, value in pairs(args) do
@@ -117,7 +118,8 @@ local unpack = api.declare {
     name = "p:unpack",
     summary = "The parts of x: factors, weights and intercept, or layers.",
     details = "Factorisations give U, V. Linear models give the weights, and then any intercept.\n"
-        .. "Networks give one list of layers {W = ..., b = ...}. Other problems give a copy of x.",
+        .. "Networks give one list of layers {W = ..., b = ...}. A problem of your own gives x in\n"
+        .. "the shape of its x0. Other problems give a copy of x.",
     arguments = { x_argument },
     returns = "parts",
     example = [[
@@ -144,6 +146,7 @@ function Problem:unpack(x)
     local _, facts = class.smooth(self)
     if base.type_name(x) ~= "traced vector" then x = unpack:check(x).x end
     if #x ~= facts.n then unpack:fail("x has %d entries but must have %d", #x, facts.n) end
+    if facts.layout then return facts.layout:unpack(x:copy()) end
     if #facts.blocks == 0 then return x:copy() end
     local parts, layers = blocks_of(x, facts.blocks), {}
     if not facts.layered then return table.unpack(parts) end

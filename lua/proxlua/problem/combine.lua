@@ -37,10 +37,14 @@ local function scaled_term(who, p, weight)
     return weight * p.h
 end
 
+local function layout_of(p)
+    return select(2, class.smooth(p)).layout
+end
+
 local function scale(who, p, weight)
     local handle = core.sum(who, (check_problem(who, p)), weight)
-    return class.new("problem." .. p.name, handle, { h = scaled_term(who, p, weight), x0 = p.x0 },
-        recipe.new("multiple", { class.recipe(p), weight }))
+    local args = { h = scaled_term(who, p, weight), x0 = p.x0, layout = layout_of(p) }
+    return class.new("problem." .. p.name, handle, args, recipe.new("multiple", { class.recipe(p), weight }))
 end
 
 local function add(who, p, q, weight)
@@ -56,6 +60,7 @@ local function add(who, p, q, weight)
     return class.new(sum.name, handle, {
         h = p_term and q_term and p_term + q_term or p_term or q_term,
         x0 = norm(p.x0) > 0 and p.x0 or q.x0,
+        layout = layout_of(p) or layout_of(q),
     }, recipe.new("sum", { class.recipe(p), class.recipe(q), weight }))
 end
 

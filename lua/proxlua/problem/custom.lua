@@ -1,5 +1,6 @@
 -- problem.new: a smooth term written in Lua.
 
+local Layout = require "proxlua.problem.layout"
 local api = require "proxlua.api"
 local class = require "proxlua.problem.class"
 local core = require "proxlua.core.problem"
@@ -11,18 +12,24 @@ core_autodiff.traceable(math)
 
 local custom = {}
 
+custom.compile_option = {
+    name = "compile", type = "boolean",
+    help = "trace the function once, and replay it without Lua; a promise that its data do not change",
+}
+
 local new = api.declare {
     name = "problem.new",
     summary = "A problem of your own, from a Lua function.",
     details = "Give f, and the gradient comes by automatic differentiation through arithmetic, the math\n"
         .. "library and the array operations. Or give fg, and test it with p:check_gradient(). With both,\n"
-        .. "f serves where only the value is wanted. Outside its domain, either may return math.huge.",
+        .. "f serves where only the value is wanted. Outside its domain, either may return math.huge.\n"
+        .. "Both get their variables in the shape of x0, and fg may give its gradient in that shape.",
     options = {
-        { name = "x0", type = "vector", required = true, help = "the start" },
+        Layout.x0_option,
         { name = "f", type = "function", help = "returns f(x)" },
         { name = "fg", type = "function", help = "returns f(x) and its gradient" },
-        class.common_options[1],
-        { name = "compile", type = "boolean", help = "trace f once" },
+        Layout.h_option,
+        custom.compile_option,
         { name = "convex", type = "boolean", help = "false makes the methods for convex f refuse it" },
         {
             name = "cancellation", type = "number", default = 0, range = "[0, inf)",
@@ -35,20 +42,22 @@ p = problem.new{x0 = {3, 4}, f = function(x) return (x - 1):softplus():sum() + x
 print(solve(p).x)]],
 }
 
----@param given {x0: Vector|number[], f: function?, fg: function?, h: Term?, convex: boolean?}
+---@param given {x0: Shaped, f: function?, fg: function?, h: Term|table|nil, compile: boolean?}
 ---@return Problem
 function custom.new(given)
     local args = new:check(given)
     if not args.f and not args.fg then
         new:fail("needs f (a function that returns the value) or fg (the value and the gradient)")
     end
-    if #args.x0 == 0 then new:fail("x0 must have an entry at least") end
-    if not args.fg then
-        local f = require "proxlua.autodiff".new { who = new.name, name = "f", f = args.f, n = #args.x0, compile = args.compile }
-        return class.new(new.name, core_autodiff.problem(f, args.cancellation, args.convex == false), args)
+    if args.fg and args.compile then new:fail("compile is for f alone: fg is not traced") end
+    local layout = Layout.flatten(new.name, args)
+    local n, f, nonconvex = #args.x0, args.f and layout:taking_flat(args.f), args.convex == false
+    if args.fg then
+        local facts = { n = n, nonconvex = nonconvex, cancellation = args.cancellation }
+        return class.new(new.name, core.scripted(layout:all_flat(args.fg), facts, f), args)
     end
-    local facts = { n = #args.x0, nonconvex = args.convex == false, cancellation = args.cancellation }
-    return class.new(new.name, core.scripted(args.fg, facts, args.f), args)
+    local traced = require "proxlua.autodiff".new { who = new.name, name = "f", f = f, n = n, compile = args.compile }
+    return class.new(new.name, core_autodiff.problem(traced, nil, args.cancellation, nonconvex), args)
 end
 
 api.declare {

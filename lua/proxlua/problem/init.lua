@@ -28,7 +28,11 @@ end
 
 local custom = require "proxlua.problem.custom"
 problem.new, problem.untraced = custom.new, custom.untraced
+problem.residuals = require "proxlua.problem.residuals".new
+problem.native = require "proxlua.problem.native"
 problem.sum = require "proxlua.problem.combine"
 problem.distributed = require "proxlua.problem.distributed"
+
+require "proxlua.problem.derivatives"
 
 return { problem = problem }

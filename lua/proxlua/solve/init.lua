@@ -47,7 +47,8 @@ for _, name in ipairs(methods.names) do add_function(name) end
 api.declare {
     name = "solver.auto",
     summary = "Whichever method is fastest for the problem; the result names it.",
-    details = "working_set for a linear model with an l1 term, and otherwise prox_lbfgs. The choice may\n"
+    details = "lm for problem.residuals of up to 200 variables, if it can take h; working_set for a linear\n"
+        .. "model with an l1 term; and otherwise prox_lbfgs. The choice may\n"
         .. "change in a later release. Takes every option of solve.",
     arguments = settings.declaration.arguments,
     options = {},

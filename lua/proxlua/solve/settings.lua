@@ -10,6 +10,7 @@ local options = require "proxlua.options"
 local settings = {}
 
 local DEFAULT_MAX_ITER = 10000
+local MOST_FOR_LM = 200 -- variables; each iteration takes a product with the Jacobian for each of them
 
 local problem_argument = { name = "p", type = "problem", required = true, help = "the problem" }
 local method_option = {
@@ -129,7 +130,8 @@ local function method_in(who, checkpoint)
 end
 
 -- An earlier release may have taken prox_lbfgs for the same problem, and its checkpoint must still go on.
-local function fastest(who, traits, checkpoint)
+local function fastest(who, traits, checkpoint, n)
+    if traits.residuals and traits.faces and n <= MOST_FOR_LM then return "lm" end
     return traits.l1_model and method_in(who, checkpoint) ~= "prox_lbfgs" and "working_set" or "prox_lbfgs"
 end
 
@@ -175,7 +177,8 @@ function settings.resolve(who, p, given)
     given = options.value(who, { name = "the options", type = "table" }, given) or {}
     local wanted = options.value(who, method_option, methods.name_of[given.method] or given.method)
     if not traits.convex_prox and (wanted == "auto" or not given.method) then wanted = "fista" end
-    local method = methods.find(who, wanted == "auto" and fastest(who, traits, given.checkpoint) or wanted)
+    if wanted == "auto" then wanted = fastest(who, traits, given.checkpoint, p.n) end
+    local method = methods.find(who, wanted)
     local args = settings.check(who, method, given)
     local need = methods.unmet_need(method, traits)
     if need then

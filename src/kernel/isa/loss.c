@@ -58,6 +58,12 @@ PX_INLINE term poisson_term(px_vec score, px_vec count, double unused)
     return (term){mean - count * score, mean - count};
 }
 
+PX_INLINE term curved_term(px_vec score, px_vec curvature, double unused)
+{
+    (void)unused;
+    return (term){0.5 * curvature * score * score, curvature * score};
+}
+
 PX_INLINE void add_some(term_function *loss, const px_loss_terms *terms, size_t row, size_t count,
                         double *scores, term *sums)
 {
@@ -100,6 +106,7 @@ DEFINE_LOSS(squared, squared_term)
 DEFINE_LOSS(huber, huber_term)
 DEFINE_LOSS(cauchy, cauchy_term)
 DEFINE_LOSS(poisson, poisson_term)
+DEFINE_LOSS(curved, curved_term)
 
 /*
  * Without weights, a block's logarithms are one: that of the product of the factors 1 + e, which is
@@ -133,4 +140,5 @@ const px_loss_kernels PX_KERNEL(px_loss) = {{
     [PX_HUBER] = huber,
     [PX_CAUCHY] = cauchy,
     [PX_POISSON] = poisson,
+    [PX_CURVED] = curved,
 }};

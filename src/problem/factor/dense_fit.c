@@ -142,6 +142,7 @@ px_factors *px_dense_fit_new(px_env *env, const px_matrix *a, size_t rank)
 {
     dense_fit *p = px_factors_new(env, sizeof *p, "A", a, rank);
     p->factors.base.eval = eval;
+    p->factors.base.hessian_times = px_quintic_hessian_times;
     p->kernels = PX_KERNELS(px_residual);
     p->rows = px_min_size(a->rows, a->cols);
     p->cols = px_max_size(a->rows, a->cols);

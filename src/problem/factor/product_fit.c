@@ -105,6 +105,7 @@ px_factors *px_product_fit_new(px_env *env, const px_matrix *a, const px_array *
     product_fit *p = px_factors_of_shape(env, sizeof *p, "A * times", a->rows, b->cols, rank);
     size_t k = p->k = px_min_size(a->rows, a->cols);
     p->base.base.eval = eval;
+    p->base.base.hessian_times = px_quintic_hessian_times;
     p->Q = px_doubles(env, a->rows * k);
     p->T = px_doubles(env, px_product(env, b->cols, k));
     p->P = px_doubles(env, px_product(env, k, rank));

@@ -52,6 +52,7 @@ px_factors *px_observed_fit_new(px_env *env, const px_matrix *a, size_t rank)
 {
     sparse_fit *p = px_factors_new(env, sizeof *p, "A", a, rank);
     p->factors.base.eval = eval_observed;
+    p->factors.base.hessian_times = px_quintic_hessian_times;
     p->entries = px_stored_new(env, a->sparse, rank);
     return &p->factors;
 }
@@ -60,6 +61,7 @@ px_factors *px_sparse_fit_new(px_env *env, const px_matrix *a, size_t rank)
 {
     sparse_fit *p = (sparse_fit *)px_observed_fit_new(env, a, rank);
     p->factors.base.eval = eval_all;
+    p->factors.base.hessian_times = px_quintic_hessian_times;
     p->grams = px_doubles(env, 2 * rank * rank);
     p->spare_g = px_alloc_raw(env, p->factors.base.n, sizeof *p->spare_g);
     long double squares = 0;

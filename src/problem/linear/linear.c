@@ -118,6 +118,7 @@ px_problem *px_linear_new(px_env *env, const px_args *args, const px_linear_mode
         .classes = model->two_classes ? 2 : 0,
         .subproblem = subproblem,
         .diagonal = diagonal,
+        .hessian_times = px_linear_hessian_times,
         .moments = px_linear_moments,
         .suit_start = px_linear_suit_start,
         .reweighted = reweighted,
@@ -126,6 +127,7 @@ px_problem *px_linear_new(px_env *env, const px_args *args, const px_linear_mode
         find_labels(env, given, a.rows, p->labels);
     bool by_columns = px_is_wide(&a) && !model->many_classes; /* which read a row at a time */
     p->design = (by_columns ? px_wide_new : px_design_new)(env, "A", &a);
+    p->curvatures = px_alloc_raw(env, a.rows, sizeof *p->curvatures);
     double *targets = px_design_arrange(env, p->design, given);
     for (size_t i = 0; model->two_classes && i < a.rows; i++)
         targets[i] = 2 * (targets[i] == p->labels[1]) - 1;

@@ -39,6 +39,7 @@ typedef struct {
     double labels[2]; /* the user's, for the targets -1 and 1 */
     px_block blocks[2];
     px_column_moments columns;
+    double *curvatures; /* of the loss in each row, at the x of the last Hessian product */
     px_problem *gram; /* the same f from the Gram matrix, where that is faster; else NULL */
 } px_linear;
 
@@ -47,6 +48,8 @@ px_problem *px_linear_new(px_env *env, const px_args *args, const px_linear_mode
 
 /* f and its gradient, by a pass over the data. */
 double px_linear_pass(const px_linear *p, const double *x, double *g);
+
+px_hessian_product px_linear_hessian_times;
 
 /* The parts that a model with several scores for each row builds on. */
 

@@ -1,0 +1,49 @@
+/* Hessian products of a linear model: A' diag(curvatures) A v, in one pass over the data. */
+#include "problem/linear/linear.h"
+
+/* The second derivative of the loss in the score. */
+static double curvature(px_loss_name loss, double score, double target, double parameter)
+{
+    switch (loss) {
+    case PX_LOGISTIC: {
+        double small = exp(-fabs(score));
+        return small / ((1 + small) * (1 + small));
+    }
+    case PX_SQUARED_HINGE:
+        return target * score < 1 ? 2 : 0;
+    case PX_HUBER:
+        return fabs(score - target) <= parameter;
+    case PX_CAUCHY: {
+        double t = (score - target) / parameter, share = 1 / (1 + t * t);
+        return 2 * share * (2 * share - 1);
+    }
+    case PX_POISSON:
+        return exp(score);
+    default:
+        return 1;
+    }
+}
+
+static void find_curvatures(const px_linear *p, px_env *env, const double *x)
+{
+    const px_design *d = p->design;
+    double *scores = px_doubles(env, d->rows), offset = p->base.unpenalised ? x[d->cols] : 0;
+    px_design_product(d, x, scores);
+    for (size_t i = 0; i < d->rows; i++)
+        p->curvatures[i] = curvature(p->model->loss, scores[px_design_user_row(d, i)] + offset,
+                                     p->terms.targets[i], p->terms.parameter);
+    px_release(env, scores);
+}
+
+void px_linear_hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+{
+    const px_linear *p = (px_linear *)self;
+    if (!again)
+        find_curvatures(p, env, x);
+    size_t cols = p->design->cols;
+    px_loss_terms terms = {p->curvatures, p->terms.weights, self->unpenalised ? v[cols] : 0};
+    px_loss_sums sums = px_design_pass(p->design, PX_CURVED, &terms, v, out);
+    if (self->unpenalised)
+        out[cols] = sums.slope;
+    px_linear_finish(p, 0, v, out);
+}
