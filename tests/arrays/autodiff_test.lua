@@ -165,7 +165,8 @@ end)
 
 t.test("what cannot be differentiated is an error that names it", function()
     for part, f in pairs {
-        ["A:svd: cannot be differentiated"] = function(x) return select(2, x:reshape(1, 2):svd())[1] end,
+        ["A:qr: cannot be differentiated"] = function(x) return x:reshape(1, 2):qr():sum() end,
+        ["the result is an operator"] = function(x) return (operator.difference(2) * x[1] * x):sum() end,
         ["x:cummin: cannot be differentiated"] = function(x) return x:cummin():sum() end,
         ["result is sparse"] = function(x) return (x[1] * sparse.eye(2)):sum() end,
         ["x[i] = v: a plain array"] = function(x) vector.zeros(1)[1] = x[1] end,
@@ -184,4 +185,66 @@ t.test("the math library is unchanged on plain numbers", function()
     t.equal(math.type(math.floor(2.5)), "integer")
     t.near({ math.max(1, 3, 2), math.log(8, 2), math.abs(-2) }, { 3, 3, 2 }, 0)
     t.fails("bad argument #1 to", math.sqrt, {})
+end)
+
+t.test("a smooth point gives no NaN, whichever way an entry is left out", function()
+    for name, case in pairs {
+        variance = { function(x) return x:std() ^ 2 + x[1] end, { 0, 0 }, { 1, 0 } },
+        length = { function(x) return math.sqrt(x:dot(x)) ^ 3 + x[2] end, { 0, 0 }, { 0, 1 } },
+        distance = { function(x) return math.cos(math.sqrt(x[1] * x[1] + x[2] ^ 2)) end, { 0, 0 }, { 0, 0 } },
+        where = { function(x) return x:gt(0):where(x:sqrt():slice(1, 2), 0):sum() end, { -1, 4 }, { 0, 0.25 } },
+        slice = { function(x) return x:sqrt():slice(2):sum() end, { -1, 4 }, { 0, 0.25 } },
+        entry = { function(x) return x:log():reshape(1, 2):t():get(2, 1) end, { 0, 4 }, { 0, 0.25 } },
+        write = { function(x) return x:sqrt():set_slice(1, { 0 }):sum() end, { -1, 4 }, { 0, 0.25 } },
+    } do
+        for _, compile in ipairs { false, true } do
+            local p = problem.new { x0 = case[2], f = case[1], compile = compile }
+            for _ = 1, 3 do t.near(select(2, p:eval(p.x0)), case[3], 0, name) end
+        end
+    end
+end)
+
+t.test("a term that tracing loses is noticed, though it is 0 at the start", function()
+    for _, compile in ipairs { false, true } do
+        local p = problem.new { x0 = { 0, 0 }, compile = compile, f = function(x)
+            return (x - math.pi):softplus():sum() + (x - math.pi):norm() ^ 2 + (tonumber(x[1]) or 0) ^ 2
+        end }
+        t.fails("on plain numbers", solve, p)
+    end
+end)
+
+local function megabytes()
+    collectgarbage()
+    collectgarbage()
+    return collectgarbage "count" / 1024
+end
+
+-- The tape outlives the call, and the collector counts it.
+t.test("writing and selecting entries in a loop takes memory in proportion to the loop", function()
+    local n, before = 3000, megabytes()
+    local p = problem.new { x0 = vector.ones(n), f = function(x)
+        local y, A = x:copy(), x:reshape(n // 2, 2)
+        for i = 2, n do y[i] = y[i] + y:select { i - 1 }:sum() end
+        for i = 1, n // 2 do A:set(i, 1, A:row(i):sum()) end
+        return y[n] + A:col(1):sum()
+    end }
+    t.near(vector.concat(p:eval(p.x0)), vector.concat(2 * n, 2 * p.x0), 0)
+    t.at_most(megabytes() - before, 20) -- a copy for each write would take 108
+    t.equal(p.n, n)
+end)
+
+t.test("an error in a coroutine leaves no recording open", function()
+    local kept
+    local failing = problem.new { x0 = { 1 }, f = function(x)
+        kept = x
+        error "oops"
+    end }
+    assert(not coroutine.resume(coroutine.create(failing.eval), failing, { 2 }))
+    t.equal(kept[1] + 1, 3)
+    t.fails("oops", failing.eval, failing, { 1 })
+    local c = vector.ones(20000)
+    local p = problem.new { x0 = c, f = function(x) return ((x - c) ^ 2):sum() end }
+    local before = megabytes()
+    for _ = 1, 100 do p:eval(c) end
+    t.at_most(megabytes() - before, 5)
 end)
