@@ -1,4 +1,4 @@
--- What automatic differentiation costs: each objective written with f alone, against the same with fg.
+-- What automatic differentiation costs: each objective written with f alone, compiled or not, against fg.
 -- Logistic regression runs on w8a where PROXLUA_DATA has it, and else on generated data of its shape.
 
 local timing = require "lib.timing"
@@ -82,20 +82,23 @@ local function rosenbrock(n)
     }
 end
 
-local rows = { { "objective", "fg", "f alone", "ratio" } }
+local rows = { { "objective", "fg", "f alone", "ratio", "compiled", "ratio" } }
 local cases = { logistic(), factorisation(400, 600, 20), curve_fit(10000), curve_fit(14), rosenbrock(1000) }
 for _, case in ipairs(cases) do
     local x = rng:normal(case.n) / 10
     local by_hand, automatic = problem.new { x0 = x, fg = case.fg }, problem.new { x0 = x, f = case.f }
+    local compiled = problem.new { x0 = x, f = case.f, compile = true }
     local expected, found = select(2, by_hand:eval(x)), select(2, automatic:eval(x))
     assert((found - expected):norm() <= 1e-12 * expected:norm(), "the gradients differ")
     local times = timing.interleave({
         function() by_hand:eval(x) end,
         function() automatic:eval(x) end,
+        function() compiled:eval(x) end,
     }, { least = 0.05 })
     rows[#rows + 1] = {
         case.name, timing.format(times[1]), timing.format(times[2]),
         ("%.2f"):format(times[2].median / times[1].median),
+        timing.format(times[3]), ("%.2f"):format(times[3].median / times[1].median),
     }
 end
 

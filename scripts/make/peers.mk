@@ -1,4 +1,4 @@
-# The benchmark against NumPy, JAX, SciPy, scikit-learn and skglm, in a virtual environment of its own.
+# The benchmark against NumPy, JAX, CasADi, SciPy, scikit-learn and skglm, in a virtual environment of its own.
 
 PEERS_VENV ?= build/peers-venv
 # These two can hold a current OpenBLAS back, so the peers run without them. proxlua keeps them.
@@ -11,8 +11,8 @@ bench-peers: $(PROXLUA) $(PEERS_VENV)/installed ## time proxlua beside its peers
 	@$(BENCH_PATHS) env $(BLAS_SETTINGS:%=-u %) $(PEERS_VENV)/bin/python -B scripts/bench/peers/run.py \
 	    'env $(KEPT_SETTINGS) $(PROXLUA)' $(ONLY)
 
-$(PEERS_VENV)/installed:
+$(PEERS_VENV)/installed: scripts/make/peers.mk
 	@scripts/setup.sh python
 	python3 -m venv $(PEERS_VENV)
-	$(PEERS_VENV)/bin/pip install --quiet --upgrade numpy scipy jax scikit-learn skglm threadpoolctl
+	$(PEERS_VENV)/bin/pip install --quiet --upgrade numpy scipy jax casadi scikit-learn skglm threadpoolctl
 	@touch $@

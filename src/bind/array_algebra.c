@@ -84,12 +84,12 @@ static int push_product(lua_State *L, const char *who, px_product_form form, con
 
 static int multiply(lua_State *L, const px_operation *op)
 {
+    if (left_to_operator(L, "__mul"))
+        return 1;
     if (lua_type(L, 1) == LUA_TNUMBER)
         lua_rotate(L, 1, 1);
     if (lua_type(L, 2) == LUA_TNUMBER)
         return scale(L, op);
-    if (left_to_operator(L, "__mul"))
-        return 1;
     px_matrix a = px_lua_check_any(L, 1, op->who, "the left factor");
     px_matrix b = px_lua_check_any(L, 2, op->who, "the right factor");
     if (px_is_vector(&a) && px_is_vector(&b))

@@ -166,7 +166,7 @@ end)
 t.test("what cannot be differentiated is an error that names it", function()
     for part, f in pairs {
         ["A:qr: cannot be differentiated"] = function(x) return x:reshape(1, 2):qr():sum() end,
-        ["the result is an operator"] = function(x) return (operator.difference(2) * x[1] * x):sum() end,
+        ["the result is an operator"] = function(x) return (x[1] * operator.difference(2) * x):sum() end,
         ["x:cummin: cannot be differentiated"] = function(x) return x:cummin():sum() end,
         ["result is sparse"] = function(x) return (x[1] * sparse.eye(2)):sum() end,
         ["x[i] = v: a plain array"] = function(x) vector.zeros(1)[1] = x[1] end,

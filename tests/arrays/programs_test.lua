@@ -5,7 +5,7 @@ local t = require "support.t"
 local N, REGISTERS = 6, 4
 local rng = random(3)
 local A, C = rng:normal(N, N) / 3, rng:normal(N)
-local S, L = A:relu():sparse(), operator.dct(2, 3)
+local S, L = A:relu():sparse(), 0.3 * operator.difference(N):t() * operator.difference(N)
 
 -- A statement changes the vectors v and the numbers s. It gets three registers and two positions.
 local STATEMENTS = {

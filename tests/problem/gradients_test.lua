@@ -1,4 +1,4 @@
--- Every kind of problem in the registry: its gradient against differences of its values.
+-- Every kind of problem in the registry: its derivatives against differences.
 
 local core = require "proxlua.core.problem"
 local instances = require "support.instances"
@@ -26,3 +26,32 @@ for _, kind in ipairs(core.kinds) do
         t.near(g, differences(p, x), 1e-9 * (1 + g:norm()))
     end)
 end
+
+local WITHOUT_HESSIAN = { classifier = true, autoencoder = true }
+
+local function check_hessian(p)
+    local x, v, h = p.x0 + 0.3 * random(2):normal(p.n), random(3):normal(p.n), 1e-6
+    local expected = (select(2, p:eval(x + h * v)) - select(2, p:eval(x - h * v))) / (2 * h)
+    t.near(p:hessian_times(x, v), expected, 1e-8 * expected:norm())
+    t.near(p:hessian(x) * v, expected, 1e-8 * expected:norm())
+end
+
+for _, kind in ipairs(core.kinds) do
+    t.test("the Hessian of " .. kind.key, function()
+        local p = problem[kind.key](table.unpack(instances[kind.key]))
+        if WITHOUT_HESSIAN[kind.key] then return t.fails("no second derivatives", p.hessian, p, p.x0) end
+        check_hessian(p)
+    end)
+end
+
+t.test("Hessians of sums and multiples, and of sparse and wide data", function()
+    local rng = random(4)
+    for _, shape in ipairs { { 300, 20 }, { 20, 400 } } do
+        local A = (rng:normal(shape[1], shape[2]) - 1):relu():sparse()
+        local p = problem.logistic(A, rng:normal(#A):sign(), { intercept = true, weights = rng:uniform(#A) })
+        check_hessian(p)
+        check_hessian(3 * p - problem.new { x0 = p.x0, f = function(x) return x:sin():norm() ^ 2 end } / 2)
+    end
+    t.near(problem.rosenbrock():hessian { 1, 1 }:flatten(), { 802, -400, -400, 200 }, 0)
+    t.near(problem.himmelblau():hessian { 0, 0 }:flatten(), { -42, 0, 0, -26 }, 1e-12)
+end)

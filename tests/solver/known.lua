@@ -27,6 +27,12 @@ function known.cases()
         box = planted({ 1, 1, -1, 0.2, 0, -0.7 }, { 0.5, 0.1, -0.4, 0, 0, 0 }, prox.box(-1, 1)),
         simplex = planted({ 0.5, 0.2, 0.3, 0, 0, 0 }, { 1, 1, 1, 0.5, -1, 0.9 }, prox.simplex(1)),
         ball = planted({ 0.6, 0, -0.8, 0, 0, 0 }, { 0.3, 0, -0.4, 0, 0, 0 }, prox.l2_ball(1)),
+        residuals = {
+            p = problem.residuals { x0 = { 0, 0 }, compile = true, r = function(x)
+                return { x[1] - 1, x[2] - 2, x[2] - x[1] ^ 2 / 4 - 1.75 }
+            end },
+            x = vector { 1, 2 },
+        },
         rosenbrock = { p = problem.rosenbrock { b = 2 }, x = vector { 1, 1 } },
     }
 end

@@ -56,7 +56,7 @@ for _, method in ipairs(solver.list()) do
         end)
     end)
 
-    if suits(method, cases.smooth.p) then
+    if suits(method, known.bowl()) then
         t.test(method .. " solves a problem scaled by 1e-6 and by 1e6", function()
             for _, scale in ipairs { 1e-6, 1e6 } do
                 local case = known.planted(known.FREE, known.ZEROS, nil, scale)

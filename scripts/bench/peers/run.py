@@ -1,4 +1,4 @@
-"""proxlua beside NumPy, JAX, SciPy, scikit-learn and skglm. `make bench-peers` runs this."""
+"""proxlua beside NumPy, JAX, CasADi, SciPy, scikit-learn and skglm. `make bench-peers` runs this."""
 
 import argparse
 import shlex
@@ -10,6 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import evaluation
+import objectives
 import solution
 import threadpoolctl
 from ours import Case, Proxlua
@@ -29,6 +30,8 @@ MUSHROOMS: Instance = ("logistic", "mushrooms")
 SPARSE: list[Instance] = [
     ("sparse_model", loss, shape) for loss in ("least_squares", "logistic") for shape in ("tall", "wide")
 ]
+LOOPS: list[Instance] = [("objective", name) for name in objectives.LOOPS]
+ARRAYS: list[Instance] = [("objective", name) for name in objectives.ARRAYS]
 
 # A name, a title, what is measured, on what, and in how many rounds.
 PARTS: list[tuple[str, str, Measure, list[Instance], int]] = [
@@ -36,15 +39,15 @@ PARTS: list[tuple[str, str, Measure, list[Instance], int]] = [
     ("counts", "Evaluations to the same accuracy", solution.count, FIVE, 1),
     ("solution", "Time to a solution, set-up included", solution.measure, [MUSHROOMS, *FIVE], 3),
     ("l1", "Time to a sparse solution, set-up included", solution.measure, SPARSE, 3),
+    ("loops", "A compiled loop of a user's: f and its gradient", objectives.measure, LOOPS, 7),
+    ("arrays", "Compiled array code of a user's: f and its gradient", objectives.measure, ARRAYS, 7),
 ]
 
 
 def describe(proxlua: Proxlua) -> None:
     print("proxlua:", *proxlua.ask("machine()"))
-    print(
-        "peers:",
-        ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "jax", "scikit-learn", "skglm")),
-    )
+    peers = ("numpy", "scipy", "jax", "casadi", "scikit-learn", "skglm")
+    print("peers:", ", ".join(f"{name} {version(name)}" for name in peers))
     for pool in threadpoolctl.threadpool_info():
         if pool["user_api"] == "blas":
             print(" ", *map(pool.get, ("internal_api", "version", "architecture", "num_threads")), "threads")

@@ -3,17 +3,26 @@
 
 local base = require "proxlua.core.base"
 local instances = require "lib.instances"
+local objectives = require "lib.objectives"
 local timing = require "lib.timing"
 
 local folder = arg[1] .. "/"
 local requests = { machine = timing.machine, threads = base.threads }
 local instance, p, x
 
+local function users_objective(key)
+    local name, n, f, arrays = objectives[key]()
+    local x0 = 0.5 + random(3):uniform(n)
+    arrays.A = arrays.A or matrix.zeros(1, 1)
+    local function build() return problem.new { x0 = x0, f = f, compile = true } end
+    return { key = key, name = name, data = arrays, build = build }
+end
+
 ---Makes an instance, and saves its data, its start, and f and the gradient at a point nearby.
 ---@param kind string
 ---@return string name
 function requests.prepare(kind, ...)
-    instance = instances[kind](...)
+    instance = (kind == "objective" and users_objective or instances[kind])(...)
     p = instance.build()
     x = p.x0 + 0.01 * random(2):uniform(p.n)
     local entries = { x0 = p.x0, x = x }
@@ -25,6 +34,14 @@ function requests.prepare(kind, ...)
     end
     data.save(folder .. "case.npz", entries)
     return instance.name
+end
+
+---Builds the problem anew and evaluates it once, which traces and compiles a user's objective.
+---@return string key, number seconds
+function requests.compile()
+    local start = base.now()
+    instance.build():eval(x)
+    return instance.key, base.now() - start
 end
 
 ---@param calls integer
