@@ -199,6 +199,38 @@ static int problem(lua_State *L)
     return 1;
 }
 
+typedef struct {
+    px_operator base;
+    px_differentiable *c;
+} linearised;
+
+static void apply_map(px_operator *self, px_env *env, const double *x, double *out)
+{
+    px_differentiable *c = ((linearised *)self)->c;
+    memcpy(out, px_differentiable_at(c, env, PX_TRANSPOSED_JACOBIAN, x), self->rows * sizeof *out);
+}
+
+static void apply_adjoint(px_operator *self, px_env *env, const double *y, double *out)
+{
+    px_differentiable *c = ((linearised *)self)->c;
+    if (!c->running && !c->ends.value)
+        px_fail(env, "the map must be applied before its adjoint");
+    memcpy(out, px_differentiable_times(c, env, y), self->cols * sizeof *out);
+}
+
+/* operator(handle, rows): applies the function, and has the adjoint of its Jacobian at the last x */
+static int as_operator(lua_State *L)
+{
+    px_lua_differentiable *f = check_function(L);
+    f->base.m = (size_t)luaL_checkinteger(L, 2);
+    px_lua_env e;
+    linearised *map = px_alloc(px_lua_env_new(&e, L, f->env.who), 1, sizeof *map);
+    px_lua_keep(&e, 1);
+    *map = (linearised){{f->base.m, f->base.n, apply_map, apply_adjoint}, &f->base};
+    px_lua_push_handle(&e, PX_LUA_OPERATOR, map);
+    return 1;
+}
+
 /* jacobian(handle, who, x) */
 static int jacobian(lua_State *L)
 {
@@ -215,7 +247,7 @@ int px_open_autodiff(lua_State *L)
     static const luaL_Reg functions[] = {
         {"new", new_function}, {"open", open_recording}, {"finish", finish},
         {"refused", refused},  {"plain", plain},         {"observed", observed},
-        {"problem", problem}, {"jacobian", jacobian},  {"traceable", px_lua_traceable}, {0},
+        {"problem", problem}, {"jacobian", jacobian}, {"operator", as_operator},  {"traceable", px_lua_traceable}, {0},
     };
     luaL_newmetatable(L, PX_LUA_DIFFERENTIABLE);
     lua_pushcfunction(L, close_recording);

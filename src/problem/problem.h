@@ -116,10 +116,15 @@ struct px_problem {
     void (*moments)(px_problem *self, px_env *env, px_moments *out);
     /* Units: moves x, a copy of the default start, if the size of the data calls for another. */
     void (*suit_start)(px_problem *self, double *x);
+    /* For a quadratic f: its Hessian, in new blocks, with both halves stored. */
+    px_sparse (*hessian)(px_problem *self, px_env *env);
 };
 
 /* The answer to a query, which is absent where the problem has no such query. */
 px_value px_problem_ask(px_problem *p, px_env *env, const char *name, const px_args *args);
+
+/* f = 0, in n variables. */
+px_problem *px_problem_zero(px_env *env, size_t n);
 
 /* polynomial.c: hessian_times for an f that is a polynomial of degree 5 at most, or of 9 at most. */
 px_hessian_product px_quintic_hessian_times, px_nonic_hessian_times;

@@ -20,7 +20,7 @@ for _, method in ipairs(solver.list()) do
     local limit_name = method == "working_set" and "max_iter" or "max_evals"
     t.test(method .. " continues with the same bits", function()
         local compared = 0
-        for _, case in ipairs { cases.smooth, cases.l1, cases.simplex } do
+        for _, case in ipairs { cases.smooth, cases.l1, cases.simplex, cases.residuals } do
             local ok, whole = pcall(solve, case.p, { method = method, [limit_name] = 40, tol = 0 })
             if ok then
                 os.remove(path)

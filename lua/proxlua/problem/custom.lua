@@ -23,7 +23,8 @@ local new = api.declare {
     details = "Give f, and the gradient comes by automatic differentiation through arithmetic, the math\n"
         .. "library and the array operations. Or give fg, and test it with p:check_gradient(). With both,\n"
         .. "f serves where only the value is wanted. Outside its domain, either may return math.huge.\n"
-        .. "Both get their variables in the shape of x0, and fg may give its gradient in that shape.",
+        .. "Both get their variables in the shape of x0, and fg may give its gradient in that shape.\n"
+        .. "With neither, f is 0, and the problem is to minimise h.",
     options = {
         Layout.x0_option,
         { name = "f", type = "function", help = "returns f(x)" },
@@ -46,8 +47,8 @@ print(solve(p).x)]],
 ---@return Problem
 function custom.new(given)
     local args = new:check(given)
-    if not args.f and not args.fg then
-        new:fail("needs f (a function that returns the value) or fg (the value and the gradient)")
+    if not (args.f or args.fg or args.h) then
+        new:fail("needs f (a function that returns the value) or fg (the value and the gradient), or else h")
     end
     if args.fg and args.compile then new:fail("compile is for f alone: fg is not traced") end
     local layout = Layout.flatten(new.name, args)
@@ -56,6 +57,7 @@ function custom.new(given)
         local facts = { n = n, nonconvex = nonconvex, cancellation = args.cancellation }
         return class.new(new.name, core.scripted(layout:all_flat(args.fg), facts, f), args)
     end
+    if not f then return class.new(new.name, core.zero(new.name, n), args) end
     local traced = require "proxlua.autodiff".new { who = new.name, name = "f", f = f, n = n, compile = args.compile }
     return class.new(new.name, core_autodiff.problem(traced, nil, args.cancellation, nonconvex), args)
 end

@@ -30,6 +30,7 @@ local custom = require "proxlua.problem.custom"
 problem.new, problem.untraced = custom.new, custom.untraced
 problem.residuals = require "proxlua.problem.residuals".new
 problem.native = require "proxlua.problem.native"
+problem.qp = require "proxlua.problem.qp"
 problem.sum = require "proxlua.problem.combine"
 problem.distributed = require "proxlua.problem.distributed"
 
