@@ -121,14 +121,16 @@ void px_decompose_qr(px_env *env, const px_array *a, double *q, double *r)
     size_t m = a->rows, n = a->cols, k = px_min_size(m, n);
     if (k == 0)
         return;
-    double *work = working_copy(env, a), *reflectors = px_doubles(env, k), *signs = px_doubles(env, k);
+    double *work = working_copy(env, a), *reflectors = px_doubles(env, k),
+           *signs = px_doubles(env, k);
     check_status(env, LAPACKE_dgeqrf(LAPACK_ROW_MAJOR, (int)m, (int)n, work, (int)n, reflectors));
     for (size_t i = 0; i < k; i++) {
         signs[i] = work[i * n + i] < 0 ? -1 : 1;
         for (size_t j = 0; j < n; j++)
             r[i * n + j] = j >= i ? signs[i] * work[i * n + j] : 0;
     }
-    check_status(env, LAPACKE_dorgqr(LAPACK_ROW_MAJOR, (int)m, (int)k, (int)k, work, (int)n, reflectors));
+    check_status(
+        env, LAPACKE_dorgqr(LAPACK_ROW_MAJOR, (int)m, (int)k, (int)k, work, (int)n, reflectors));
     for (size_t i = 0; i < m; i++)
         for (size_t j = 0; j < k; j++)
             q[i * k + j] = signs[j] * work[i * n + j];
@@ -141,7 +143,8 @@ static double *equilibrate(px_env *env, double *a, size_t n, size_t down, size_t
     for (size_t i = 0; i < n; i++) {
         double largest = DBL_MIN;
         for (size_t j = 0; j < n; j++)
-            largest = fabs(a[i * down + j * along]) > largest ? fabs(a[i * down + j * along]) : largest;
+            largest =
+                fabs(a[i * down + j * along]) > largest ? fabs(a[i * down + j * along]) : largest;
         factors[i] = ldexp(1, -ilogb(largest));
         for (size_t j = 0; j < n; j++)
             a[i * down + j * along] *= factors[i];

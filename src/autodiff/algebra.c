@@ -56,7 +56,8 @@ void px_solve_value(px_env *env, const px_call *c)
 /* The last two terms, of Golub and Pereyra, vanish for a square matrix. */
 px_id px_solve_share(px_tape *t, const px_site *s, int k)
 {
-    px_id a = s->a, transposed = TRANSPOSE(a), of_b = px_tape_apply(t, PX_AD_SOLVE, transposed, s->g, 0);
+    px_id a = s->a, transposed = TRANSPOSE(a),
+          of_b = px_tape_apply(t, PX_AD_SOLVE, transposed, s->g, 0);
     if (k)
         return of_b;
     px_id share = SCALE(A_BT(of_b, s->y), -1);

@@ -40,7 +40,8 @@ static void add_run(const double *from, double *to, size_t count)
         PX_KERNELS(px_entries)->binary[PX_OP_add]((px_operand){to}, (px_operand){from}, to, count);
 }
 
-/* Entries before `written` hold sums, and the rest nothing yet, so runs in order are just copied. */
+/* Entries before `written` hold sums, and the rest nothing yet, so runs in order are just copied.
+ */
 void px_assemble_value(px_env *env, const px_call *c)
 {
     (void)env;
@@ -119,7 +120,8 @@ void px_spread_run(const double *a, int axis, size_t cols, size_t first, size_t 
 void px_spread_value(px_env *env, const px_call *c)
 {
     (void)env;
-    px_spread_run(c->a.dense->data, c->variant, c->out.cols, 0, px_array_size(&c->out), c->out.data);
+    px_spread_run(c->a.dense->data, c->variant, c->out.cols, 0, px_array_size(&c->out),
+                  c->out.data);
 }
 
 px_id px_spread_share(px_tape *t, const px_site *s, int k)

@@ -32,14 +32,15 @@ static double *address_of(const compiler *c, px_id id)
     return c->program->workspace + place_of(&c->plan, id);
 }
 
-#define CODE_OF(name) case PX_AD_##name: return PX_DO_##name;
+#define CODE_OF(name)                                                                              \
+    case PX_AD_##name:                                                                             \
+        return PX_DO_##name;
 
 static uint32_t code_of(px_opcode op)
 {
     switch (op) {
         PX_EACH_INNER(CODE_OF)
-    case PX_AD_div:
-        return PX_DO_div;
+        CODE_OF(sqrt)
     default:
         return op == PX_AD_GUARD ? PX_DO_GUARD : PX_DO_FUNCTION;
     }
@@ -51,8 +52,9 @@ static px_instruction instruction_of(const px_plan *p, px_id id)
     px_id a = p->items[node->a].same, b = p->items[node->b].same;
     bool is_right = p->items[b].role == PX_ABSORBED;
     if (!is_right && p->items[a].role != PX_ABSORBED)
-        return (px_instruction){code_of(node->op), (uint32_t)place_of(p, id), (uint32_t)place_of(p, a),
-                                (uint32_t)place_of(p, b ? b : a), node->op};
+        return (px_instruction){code_of(node->op), (uint32_t)place_of(p, id),
+                                (uint32_t)place_of(p, a), (uint32_t)place_of(p, b ? b : a),
+                                node->op};
     px_instruction pair = instruction_of(p, is_right ? b : a);
     px_instruction_code outer = node->op == PX_AD_add   ? PX_DO_add_plus
                                 : node->op == PX_AD_mul ? PX_DO_add_times
@@ -78,7 +80,8 @@ static px_stream stream_of(const compiler *c, px_id id)
     const px_item *item = &c->plan.items[c->plan.items[id].same];
     if (item->role == PX_STREAMED && !item->escapes)
         return (px_stream){c->blocks + item->place, PX_ONE_BLOCK};
-    return (px_stream){address_of(c, id), c->plan.tape->nodes[id].is_number ? PX_ONE_NUMBER : PX_WHOLE_ARRAY};
+    return (px_stream){address_of(c, id),
+                       c->plan.tape->nodes[id].is_number ? PX_ONE_NUMBER : PX_WHOLE_ARRAY};
 }
 
 static px_program_step pass_step(compiler *c, const px_id *ids, size_t count)
@@ -87,8 +90,12 @@ static px_program_step pass_step(compiler *c, const px_id *ids, size_t count)
     size_t length = px_pass_length(&c->plan, *ids);
     for (size_t i = 0; i < count; i++) {
         const px_node *node = &c->plan.tape->nodes[ids[i]];
-        list[i] = (px_pass_operation){node->op, stream_of(c, node->a), stream_of(c, node->b), stream_of(c, ids[i]),
-                                      node->variant, px_shape_of(c->plan.tape, ids[i]).cols};
+        list[i] = (px_pass_operation){node->op,
+                                      stream_of(c, node->a),
+                                      stream_of(c, node->b),
+                                      stream_of(c, ids[i]),
+                                      node->variant,
+                                      px_shape_of(c->plan.tape, ids[i]).cols};
         if (node->is_number)
             list[i].partial = take(c, length / PX_PASS_BLOCK + 1, sizeof(double));
     }
@@ -125,8 +132,12 @@ static const void *detail_of(compiler *c, px_id id)
 static px_program_step call_step(compiler *c, px_id id)
 {
     const px_node *node = &c->plan.tape->nodes[id];
-    px_call call = {node->op, node->variant, matrix_of(c, id, node->a), matrix_of(c, id, node->b),
-                    *matrix_of(c, id, id).dense, detail_of(c, id)};
+    px_call call = {node->op,
+                    node->variant,
+                    matrix_of(c, id, node->a),
+                    matrix_of(c, id, node->b),
+                    *matrix_of(c, id, id).dense,
+                    detail_of(c, id)};
     return (px_program_step){PX_STEP_CALL, .call = keep(c, &call, 1, sizeof call),
                              .must_succeed = id < c->plan.tape->recorded};
 }
@@ -135,8 +146,9 @@ static size_t step_length(const px_plan *p, size_t first)
 {
     const px_item *head = &p->items[p->order[first]];
     size_t end = first + 1;
-    while (end < p->count && (head->role == PX_SCALAR ? p->items[p->order[end]].stage == head->stage
-                                                      : px_share_a_pass(p, p->order[first], p->order[end])))
+    while (end < p->count &&
+           (head->role == PX_SCALAR ? p->items[p->order[end]].stage == head->stage
+                                    : px_share_a_pass(p, p->order[first], p->order[end])))
         end++;
     return end - first;
 }
@@ -171,7 +183,8 @@ static void fill_workspace(compiler *c)
     for (px_id id = 1; id < p->tape->count; id++) {
         const px_item *item = &p->items[id];
         if (item->role == PX_GIVEN && (item->uses || item->escapes))
-            memcpy(address_of(c, id), px_entries_of(p->tape, id), px_size_of(p->tape, id) * sizeof(double));
+            memcpy(address_of(c, id), px_entries_of(p->tape, id),
+                   px_size_of(p->tape, id) * sizeof(double));
     }
 }
 
@@ -196,7 +209,8 @@ void px_program_compile(px_program *program, const px_tape *t, px_ends ends)
     program->x_size = px_size_of(t, ends.x);
     program->v_size = ends.v ? px_size_of(t, ends.v) : 0;
     program->value_size = px_size_of(t, ends.value);
-    bool fits = px_arena_attempt(&program->scratch, t->env, compile, &(compiler){{t, ends}, program, t->env});
+    bool fits = px_arena_attempt(&program->scratch, t->env, compile,
+                                 &(compiler){{t, ends}, program, t->env});
     px_arena_release(&program->scratch, t->env);
     if (!fits)
         px_fail(t->env, "not enough memory to compile the function (leave out compile = true)");

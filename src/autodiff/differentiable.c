@@ -110,7 +110,8 @@ static const double *multiply_on_tape(px_differentiable *f, const double *v)
     t->count = f->prepared;
     t->arena.top = f->prepared_top;
     f->ends.v = f->kind == PX_GRADIENT ? 0 : new_input(t, f->first_sweep, v, PX_FOLLOWS_V);
-    f->ends.product = sweep_from(f, f->first_sweep, f->ends.v ? f->ends.v : px_tape_number(t, 1), f->dual);
+    f->ends.product =
+        sweep_from(f, f->first_sweep, f->ends.v ? f->ends.v : px_tape_number(t, 1), f->dual);
     return px_entries_of(t, f->ends.product);
 }
 
@@ -151,7 +152,8 @@ static px_program *replay(px_differentiable *f, const double *x)
     for (size_t tried = SIZE_MAX;;) {
         int best = -1;
         for (int k = 0; k < PX_KEPT_PATHS; k++)
-            if (f->programs[f->kind][k].value && last_use[k] < tried && (best < 0 || last_use[k] > last_use[best]))
+            if (f->programs[f->kind][k].value && last_use[k] < tried &&
+                (best < 0 || last_use[k] > last_use[best]))
                 best = k;
         if (best < 0)
             return NULL;
@@ -181,7 +183,8 @@ static bool is_confirmed(px_differentiable *f, const double *x, const double *va
     set_size(f, count);
     double allowed = AGREEMENT * px_reduce(PX_REDUCE_NORM_MAX, plain, count);
     for (size_t i = 0; i < count; i++)
-        if (plain[i] != value[i] && !(isnan(plain[i]) && isnan(value[i])) && !(fabs(plain[i] - value[i]) <= allowed))
+        if (plain[i] != value[i] && !(isnan(plain[i]) && isnan(value[i])) &&
+            !(fabs(plain[i] - value[i]) <= allowed))
             return false;
     return true;
 }
@@ -198,7 +201,8 @@ static const double *without_program(px_differentiable *f, const double *x)
     return traced_value(f);
 }
 
-const double *px_differentiable_at(px_differentiable *f, px_env *env, px_derivative kind, const double *x)
+const double *px_differentiable_at(px_differentiable *f, px_env *env, px_derivative kind,
+                                   const double *x)
 {
     f->tape.env = f->host->enter(f, env);
     f->kind = kind;
@@ -219,7 +223,8 @@ const double *px_differentiable_at(px_differentiable *f, px_env *env, px_derivat
 }
 
 /* The careful sweep is tried at a NaN, and is kept for good once it has removed one. */
-static const double *mended(px_differentiable *f, const double *v, const double *product, size_t size)
+static const double *mended(px_differentiable *f, const double *v, const double *product,
+                            size_t size)
 {
     size_t nans = count_nans(product, size);
     const double *value = f->running ? f->running->value : traced_value(f);

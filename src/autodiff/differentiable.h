@@ -5,8 +5,8 @@
  *     const double *c = px_differentiable_at(f, env, PX_TRANSPOSED_JACOBIAN, x);    f->m entries
  *     const double *product = px_differentiable_times(f, env, y);                   J(x)^T y
  *
- * What these return belongs to f, and lasts until the next px_differentiable_at; a product, until the next
- * call of either. Any env of the host will do: f has an owner of its own.
+ * What these return belongs to f, and lasts until the next px_differentiable_at; a product, until
+ * the next call of either. Any env of the host will do: f has an owner of its own.
  */
 #ifndef PX_AUTODIFF_DIFFERENTIABLE_H
 #define PX_AUTODIFF_DIFFERENTIABLE_H
@@ -37,7 +37,8 @@ typedef struct {
      * all that c's course depends on must get a guard.
      */
     void (*record)(px_differentiable *f, const double *x, bool for_replay);
-    /* c(x) on plain numbers. It sets *count, and the entries last until the host is called again. */
+    /* c(x) on plain numbers. It sets *count, and the entries last until the host is called again.
+     */
     const double *(*evaluate)(px_differentiable *f, const double *x, size_t *count);
     /* Keeps the constants of the tape alive, until px_release is called on `key`. */
     void (*keep_constants)(px_differentiable *f, void *key);
@@ -55,20 +56,21 @@ struct px_differentiable {
     bool can_replay;
 
     px_derivative kind;
-    bool careful;  /* see px_tape_sweep */
-    bool outdated; /* the programs are from before that was set */
-    double number; /* a value that is one number, since nodes move */
+    bool careful;            /* see px_tape_sweep */
+    bool outdated;           /* the programs are from before that was set */
+    double number;           /* a value that is one number, since nodes move */
     px_id first_sweep, dual; /* what a product is the second sweep of, and with respect to */
     px_id prepared;          /* the tape's length before any product, or 0 */
     px_arena_mark prepared_top;
 
     px_program programs[PX_DERIVATIVE_KINDS][PX_KEPT_PATHS], *running;
     size_t last_use[PX_DERIVATIVE_KINDS][PX_KEPT_PATHS];
-    size_t replays, next_check; /* the replay that will next be compared with plain numbers */
+    size_t replays, next_check;     /* the replay that will next be compared with plain numbers */
     size_t debt, pause, pause_left; /* see differentiable.c on paths that keep changing */
 };
 
-const double *px_differentiable_at(px_differentiable *f, px_env *env, px_derivative kind, const double *x);
+const double *px_differentiable_at(px_differentiable *f, px_env *env, px_derivative kind,
+                                   const double *x);
 const double *px_differentiable_times(px_differentiable *f, px_env *env, const double *v);
 
 /* The m x n Jacobian, as a new block of `env`. */

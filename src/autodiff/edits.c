@@ -28,7 +28,8 @@ static size_t run_length(const selection *s, size_t i)
     return length;
 }
 
-px_id px_take_edited(px_tape *t, const px_source *sources, px_shape shape, size_t first, const size_t *at)
+px_id px_take_edited(px_tape *t, const px_source *sources, px_shape shape, size_t first,
+                     const size_t *at)
 {
     selection s = {sources + first, at, shape.rows * shape.cols};
     if (shape.is_number)
@@ -40,7 +41,8 @@ px_id px_take_edited(px_tape *t, const px_source *sources, px_shape shape, size_
     for (size_t i = 0, k = 0, length; i < s.count; i += length) {
         px_source head = source_of(&s, i);
         length = run_length(&s, i);
-        pieces[k++] = (px_piece){px_tape_take(t, head.node, (px_shape){length, 1, length == 1}, head.position, NULL), i};
+        pieces[k++] = (px_piece){
+            px_tape_take(t, head.node, (px_shape){length, 1, length == 1}, head.position, NULL), i};
     }
     return px_tape_assemble(t, shape, pieces, runs);
 }

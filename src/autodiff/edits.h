@@ -16,6 +16,7 @@ typedef struct {
 void px_edit(const px_tape *t, px_source *sources, px_id node);
 
 /* As px_tape_take, from the edited array. */
-px_id px_take_edited(px_tape *t, const px_source *sources, px_shape shape, size_t first, const size_t *at);
+px_id px_take_edited(px_tape *t, const px_source *sources, px_shape shape, size_t first,
+                     const size_t *at);
 
 #endif

@@ -55,7 +55,8 @@ void px_qr_value(px_env *env, const px_call *c)
     px_decompose_qr(env, c->a.dense, q, q + c->a.rows * px_min_size(c->a.rows, c->a.cols));
 }
 
-/* (gQ + Q M) R^-T, with M symmetric and the lower triangle of R gR^T - gQ^T Q. For a tall matrix. */
+/* (gQ + Q M) R^-T, with M symmetric and the lower triangle of R gR^T - gQ^T Q. For a tall matrix.
+ */
 px_id px_qr_share(px_tape *t, const px_site *s, int k)
 {
     (void)k;
@@ -72,13 +73,14 @@ static px_id as_rows(px_tape *t, px_id values, size_t rows)
 }
 
 /*
- * Off the diagonal, m_ij / (values_j - values_i). Where only the values of a decomposition are used,
- * m is 0, and so is this, even if some of them are equal.
+ * Off the diagonal, m_ij / (values_j - values_i). Where only the values of a decomposition are
+ * used, m is 0, and so is this, even if some of them are equal.
  */
 static px_id over_gaps(px_tape *t, px_id m, px_id values)
 {
     size_t n = px_size_of(t, values);
-    px_id rows = as_rows(t, values, n), gaps = ADD(SUB(rows, TRANSPOSE(rows)), pattern(t, n, 0, 1, 0));
+    px_id rows = as_rows(t, values, n),
+          gaps = ADD(SUB(rows, TRANSPOSE(rows)), pattern(t, n, 0, 1, 0));
     return MASK(DIV(pattern(t, n, 1, 0, 1), gaps), m);
 }
 

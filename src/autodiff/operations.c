@@ -3,11 +3,11 @@
 #include "autodiff/rules.h"
 
 /* The functions of numbers are the C library's, as in Lua, so tracing changes no bit of a value. */
-#define OF_NUMBERS(name, formula) \
-    static double name##_of(double a, double b) \
-    { \
-        (void)b; \
-        return formula; \
+#define OF_NUMBERS(name, formula)                                                                  \
+    static double name##_of(double a, double b)                                                    \
+    {                                                                                              \
+        (void)b;                                                                                   \
+        return formula;                                                                            \
     }
 
 static double by_kernel(px_unary_op op, double a)
@@ -69,7 +69,8 @@ static px_shape same_shape(px_shape a, px_shape b, int variant)
     return a;
 }
 
-#define ENTRYWISE(name, share) [PX_AD_##name] = {NULL, px_entrywise_value, share, .of_numbers = name##_of}
+#define ENTRYWISE(name, share)                                                                     \
+    [PX_AD_##name] = {NULL, px_entrywise_value, share, .of_numbers = name##_of}
 #define OF_ONE(name) ENTRYWISE(name, px_unary_share)
 #define OF_TWO(name) ENTRYWISE(name, px_binary_share)
 #define STEP(name) ENTRYWISE(name, NULL)

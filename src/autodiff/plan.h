@@ -9,26 +9,26 @@
 
 typedef enum {
     PX_UNUSED,
-    PX_GIVEN,     /* a constant, or an input */
-    PX_ALIAS,     /* a run of another node's entries */
-    PX_SCALAR,    /* an instruction on numbers */
-    PX_ABSORBED,  /* a part of the instruction of its only user */
-    PX_STREAMED,  /* computed a block at a time, in a pass */
-    PX_GATHERED,  /* a sum over the blocks of a pass */
-    PX_CALLED     /* any other operation */
+    PX_GIVEN,    /* a constant, or an input */
+    PX_ALIAS,    /* a run of another node's entries */
+    PX_SCALAR,   /* an instruction on numbers */
+    PX_ABSORBED, /* a part of the instruction of its only user */
+    PX_STREAMED, /* computed a block at a time, in a pass */
+    PX_GATHERED, /* a sum over the blocks of a pass */
+    PX_CALLED    /* any other operation */
 } px_role;
 
 /* What is known of one node. */
 typedef struct {
     uint8_t role;
-    bool escapes;     /* it is needed whole, and not only block by block in its own pass */
-    bool pinned;      /* its storage is never used again */
-    px_id same;       /* the first node with the same entries; the other fields are valid there */
-    px_id root;       /* the node whose storage it lies in */
+    bool escapes; /* it is needed whole, and not only block by block in its own pass */
+    bool pinned;  /* its storage is never used again */
+    px_id same;   /* the first node with the same entries; the other fields are valid there */
+    px_id root;   /* the node whose storage it lies in */
     px_id next_free;
-    int32_t uses;     /* of a root */
+    int32_t uses; /* of a root */
     uint32_t stage;
-    size_t place;     /* in the workspace or the blocks; of an alias, in its root */
+    size_t place; /* in the workspace or the blocks; of an alias, in its root */
 } px_item;
 
 typedef struct {

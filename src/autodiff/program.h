@@ -18,13 +18,15 @@ enum {
 };
 
 /* The operations that an instruction can do in pairs: out = outer(inner(a, b), c). */
-#define PX_EACH_INNER(ROW) ROW(add) ROW(sub) ROW(mul) ROW(mask)
-#define PX_PAIRS_WITH(name) PX_DO_##name, PX_DO_##name##_plus, PX_DO_##name##_minus, PX_DO_##name##_from, PX_DO_##name##_times,
+#define PX_EACH_INNER(ROW) ROW(add) ROW(sub) ROW(mul) ROW(div) ROW(mask)
+#define PX_PAIRS_WITH(name)                                                                        \
+    PX_DO_##name, PX_DO_##name##_plus, PX_DO_##name##_minus, PX_DO_##name##_from,                  \
+        PX_DO_##name##_times,
 
 /* clang-format off */
 typedef enum {
     PX_EACH_INNER(PX_PAIRS_WITH)
-    PX_DO_div,
+    PX_DO_sqrt,
     PX_DO_FUNCTION, /* the opcode is in c */
     PX_DO_GUARD,
     PX_DO_END
@@ -48,9 +50,9 @@ typedef struct {
 typedef struct {
     px_opcode op;
     px_stream a, b, out;
-    int axis;         /* of a spread, like the next */
+    int axis; /* of a spread, like the next */
     size_t cols;
-    double *partial;  /* of a sum: one for each block */
+    double *partial; /* of a sum: one for each block */
 } px_pass_operation;
 
 typedef struct {

@@ -9,7 +9,8 @@
 px_shape px_reduced_shape(px_shape a, px_shape b, int variant)
 {
     (void)b;
-    return variant == PX_WHOLE ? PX_NUMBER_SHAPE : (px_shape){variant == PX_DOWN_COLUMNS ? a.cols : a.rows, 1};
+    return variant == PX_WHOLE ? PX_NUMBER_SHAPE
+                               : (px_shape){variant == PX_DOWN_COLUMNS ? a.cols : a.rows, 1};
 }
 
 static void reduce(px_env *env, px_reduction reduction, const px_call *c)
@@ -25,7 +26,8 @@ static void reduce(px_env *env, px_reduction reduction, const px_call *c)
 /* Something in the shape of the result, repeated over the operand. A number serves as it is. */
 static px_id spread_back(px_tape *t, const px_site *s, px_id reduced)
 {
-    return s->variant == PX_WHOLE ? reduced : px_tape_spread(t, reduced, px_shape_of(t, s->a), s->variant);
+    return s->variant == PX_WHOLE ? reduced
+                                  : px_tape_spread(t, reduced, px_shape_of(t, s->a), s->variant);
 }
 
 void px_sum_value(px_env *env, const px_call *c)
@@ -49,7 +51,8 @@ px_id px_extreme_share(px_tape *t, const px_site *s, int k)
 {
     (void)k;
     px_id ties = BINARY(eq, s->a, spread_back(t, s, s->y));
-    return MUL(ties, spread_back(t, s, DIV(s->g, px_tape_apply(t, PX_AD_SUM, ties, 0, s->variant))));
+    return MUL(ties,
+               spread_back(t, s, DIV(s->g, px_tape_apply(t, PX_AD_SUM, ties, 0, s->variant))));
 }
 
 void px_norm_value(px_env *env, const px_call *c)
@@ -76,7 +79,8 @@ px_id px_norm_share(px_tape *t, const px_site *s, int k)
 void px_dot_value(px_env *env, const px_call *c)
 {
     (void)env;
-    *c->out.data = PX_KERNELS(px_entries)->dot(c->a.dense->data, c->b.dense->data, px_array_size(c->a.dense));
+    *c->out.data =
+        PX_KERNELS(px_entries)->dot(c->a.dense->data, c->b.dense->data, px_array_size(c->a.dense));
 }
 
 px_id px_dot_share(px_tape *t, const px_site *s, int k)

@@ -11,38 +11,45 @@ static const double WORK_A_THREAD = 1 << 17;
 #define INNER_add (w[i->a] + w[i->b])
 #define INNER_sub (w[i->a] - w[i->b])
 #define INNER_mul (w[i->a] * w[i->b])
+#define INNER_div (w[i->a] / w[i->b])
 #define INNER_mask (w[i->b] == 0 ? 0 : w[i->a] * w[i->b])
 
-#define CASE(code, formula) \
-    case code: \
-        w[i->out] = formula; \
-        break;
+/*
+ * Each instruction jumps straight to the next, by the labels-as-values of GCC and clang. Against a
+ * switch, that saves a jump, and lets the processor learn what follows each kind.
+ */
+#define NEXT __extension__({ goto *labels[(++i)->code]; })
+#define CASE(name, formula)                                                                        \
+    do_##name : w[i->out] = formula;                                                               \
+    NEXT;
+#define CASES_WITH(name)                                                                           \
+    CASE(name, INNER_##name)                                                                       \
+    CASE(name##_plus, INNER_##name + w[i->c])                                                      \
+    CASE(name##_minus, INNER_##name - w[i->c])                                                     \
+    CASE(name##_from, w[i->c] - INNER_##name)                                                      \
+    CASE(name##_times, INNER_##name *w[i->c])
+#define LABEL(name) [PX_DO_##name] = __extension__ && do_##name,
+#define LABELS_WITH(name)                                                                          \
+    LABEL(name) LABEL(name##_plus) LABEL(name##_minus) LABEL(name##_from) LABEL(name##_times)
 
-#define CASES_WITH(name) \
-    CASE(PX_DO_##name, INNER_##name) \
-    CASE(PX_DO_##name##_plus, INNER_##name + w[i->c]) \
-    CASE(PX_DO_##name##_minus, INNER_##name - w[i->c]) \
-    CASE(PX_DO_##name##_from, w[i->c] - INNER_##name) \
-    CASE(PX_DO_##name##_times, INNER_##name * w[i->c])
-
+/* clang-format off */
 static bool run_instructions(const px_instruction *i, double *w)
 {
-    for (;; i++) {
-        switch (i->code) {
-            PX_EACH_INNER(CASES_WITH)
-            CASE(PX_DO_div, w[i->a] / w[i->b])
-            CASE(PX_DO_FUNCTION, px_primitives[i->c].of_numbers(w[i->a], w[i->b]))
-        case PX_DO_GUARD:
-            if (w[i->a] != w[i->b] && !(isnan(w[i->a]) && isnan(w[i->b])))
-                return false;
-            break;
-        case PX_DO_END:
-            return true;
-        default:
-            __builtin_unreachable();
-        }
-    }
+    static const void *const labels[] = {
+        PX_EACH_INNER(LABELS_WITH) LABEL(sqrt) LABEL(FUNCTION) LABEL(GUARD) LABEL(END)
+    };
+    __extension__({ goto *labels[i->code]; });
+    PX_EACH_INNER(CASES_WITH)
+    CASE(sqrt, sqrt(w[i->a]))
+    CASE(FUNCTION, px_primitives[i->c].of_numbers(w[i->a], w[i->b]))
+do_GUARD:
+    if (w[i->a] != w[i->b] && !(isnan(w[i->a]) && isnan(w[i->b])))
+        return false;
+    NEXT;
+do_END:
+    return true;
 }
+/* clang-format on */
 
 /* The block from entry `first` on, for the thread whose blocks are `shift` entries further on. */
 static inline double *block_of(px_stream s, size_t first, size_t shift)
@@ -65,14 +72,16 @@ static void run_block(const px_program_step *pass, size_t first, size_t shift)
         else if (o->op == PX_AD_SPREAD)
             px_spread_run(o->a.data, o->axis, o->cols, first, n, out);
         else
-            o->partial[first / PX_PASS_BLOCK] = o->op == PX_AD_SUM ? kernels->sum(a.data, n) : kernels->dot(a.data, b.data, n);
+            o->partial[first / PX_PASS_BLOCK] =
+                o->op == PX_AD_SUM ? kernels->sum(a.data, n) : kernels->dot(a.data, b.data, n);
     }
 }
 
 static void run_part(const px_program *program, const px_program_step *pass, int part, int parts)
 {
     size_t end = px_part_start(pass->length, part + 1, parts, PX_PASS_BLOCK);
-    for (size_t first = px_part_start(pass->length, part, parts, PX_PASS_BLOCK); first < end; first += PX_PASS_BLOCK)
+    for (size_t first = px_part_start(pass->length, part, parts, PX_PASS_BLOCK); first < end;
+         first += PX_PASS_BLOCK)
         run_block(pass, first, (size_t)part * program->blocks);
 }
 
@@ -80,7 +89,8 @@ static void run_part(const px_program *program, const px_program_step *pass, int
 static void run_pass(const px_program *program, const px_program_step *pass)
 {
     size_t blocks = (pass->length + PX_PASS_BLOCK - 1) / PX_PASS_BLOCK;
-    int parts = blocks > 1 ? px_threads_for((double)pass->length * (double)pass->count, WORK_A_THREAD) : 1;
+    int parts =
+        blocks > 1 ? px_threads_for((double)pass->length * (double)pass->count, WORK_A_THREAD) : 1;
     parts = parts < program->threads ? parts : program->threads;
     if (parts == 1) {
         for (size_t k = 0; k < blocks; k++)
@@ -92,16 +102,19 @@ static void run_pass(const px_program *program, const px_program_step *pass)
     }
     for (const px_pass_operation *o = pass->operations, *end = o + pass->count; o < end; o++)
         if (o->partial)
-            *o->out.data = blocks == 1 ? *o->partial : PX_KERNELS(px_entries)->sum(o->partial, blocks);
+            *o->out.data =
+                blocks == 1 ? *o->partial : PX_KERNELS(px_entries)->sum(o->partial, blocks);
 }
 
 static bool run_steps(px_program *program, px_env *env, size_t first, size_t end)
 {
-    for (const px_program_step *step = program->steps + first; step < program->steps + end; step++) {
+    for (const px_program_step *step = program->steps + first; step < program->steps + end;
+         step++) {
         if (step->kind == PX_STEP_PASS)
             run_pass(program, step);
-        else if (step->kind == PX_STEP_SCALARS ? !run_instructions(step->instructions, program->workspace)
-                                               : !px_perform(step->call, &program->scratch, env) && step->must_succeed)
+        else if (step->kind == PX_STEP_SCALARS
+                     ? !run_instructions(step->instructions, program->workspace)
+                     : !px_perform(step->call, &program->scratch, env) && step->must_succeed)
             return false;
     }
     return true;

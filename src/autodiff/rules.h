@@ -15,7 +15,8 @@ px_derivative_rule px_unary_share, px_binary_share;
 
 /* arrange.c */
 px_shape_rule px_transposed_shape;
-px_value_rule px_guard_value, px_take_value, px_assemble_value, px_transpose_value, px_spread_value, px_argsort_value;
+px_value_rule px_guard_value, px_take_value, px_assemble_value, px_transpose_value, px_spread_value,
+    px_argsort_value;
 px_derivative_rule px_take_share, px_assemble_share, px_transpose_share, px_spread_share;
 
 /* reduce.c */
@@ -25,8 +26,10 @@ px_derivative_rule px_sum_share, px_extreme_share, px_norm_share, px_dot_share, 
 
 /* algebra.c */
 px_shape_rule px_product_shape, px_solve_shape;
-px_value_rule px_product_value, px_operator_value, px_solve_value, px_inverse_value, px_det_value, px_cofactors_value, px_logdet_value;
-px_derivative_rule px_product_share, px_operator_share, px_solve_share, px_inverse_share, px_det_share, px_cofactors_share, px_logdet_share;
+px_value_rule px_product_value, px_operator_value, px_solve_value, px_inverse_value, px_det_value,
+    px_cofactors_value, px_logdet_value;
+px_derivative_rule px_product_share, px_operator_share, px_solve_share, px_inverse_share,
+    px_det_share, px_cofactors_share, px_logdet_share;
 
 /* factor.c */
 px_shape_rule px_qr_shape, px_eigh_shape, px_svd_shape;

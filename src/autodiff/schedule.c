@@ -45,9 +45,11 @@ static bool is_private(const px_item *item)
 /* A spread is cheaper to repeat than to store, so it waits for its user. */
 static void delay_spreads(px_plan *p, px_id id)
 {
-    for (int k = 0; px_is_in_pass(&p->items[id]) && k < px_operand_count(&p->tape->nodes[id]); k++) {
+    for (int k = 0; px_is_in_pass(&p->items[id]) && k < px_operand_count(&p->tape->nodes[id]);
+         k++) {
         px_id operand = px_plan_operand(p, id, k);
-        if (can_stream(p, id, operand) && p->tape->nodes[operand].op == PX_AD_SPREAD && is_private(&p->items[operand]))
+        if (can_stream(p, id, operand) && p->tape->nodes[operand].op == PX_AD_SPREAD &&
+            is_private(&p->items[operand]))
             p->items[operand].stage = p->items[id].stage;
     }
 }
@@ -66,12 +68,13 @@ static bool has_absorbed(const px_plan *p, px_id id)
 /* Two operations in one instruction save a dispatch, a store and a load. */
 static void absorb_an_operand(px_plan *p, px_id id)
 {
-    for (int k = 1; p->items[id].role == PX_SCALAR && can_be_outer(p->tape->nodes[id].op) && k >= 0; k--) {
+    for (int k = 1; p->items[id].role == PX_SCALAR && can_be_outer(p->tape->nodes[id].op) && k >= 0;
+         k--) {
         px_id operand = px_plan_operand(p, id, k);
         px_item *inner = &p->items[operand];
         int op = p->tape->nodes[operand].op;
-        if (inner->role == PX_SCALAR && (can_be_outer(op) || op == PX_AD_mask) && is_private(inner) &&
-            inner->stage == p->items[id].stage && !has_absorbed(p, operand)) {
+        if (inner->role == PX_SCALAR && (can_be_outer(op) || op == PX_AD_mask || op == PX_AD_div) &&
+            is_private(inner) && inner->stage == p->items[id].stage && !has_absorbed(p, operand)) {
             inner->role = PX_ABSORBED;
             return;
         }

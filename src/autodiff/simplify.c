@@ -17,7 +17,8 @@ static px_role role_of(const px_node *node)
         return node->is_number ? PX_SCALAR : PX_STREAMED;
     if (node->op == PX_AD_SPREAD)
         return PX_STREAMED;
-    return node->op == PX_AD_DOT || (node->op == PX_AD_SUM && node->is_number) ? PX_GATHERED : PX_CALLED;
+    return node->op == PX_AD_DOT || (node->op == PX_AD_SUM && node->is_number) ? PX_GATHERED
+                                                                               : PX_CALLED;
 }
 
 /* A call that f made, and that can fail, stays even if nothing uses it: its error is a branch. */
@@ -83,7 +84,8 @@ static bool are_equal(const px_plan *p, px_id id, const signature *s, px_id othe
     if (memcmp(s, &theirs, sizeof theirs) != 0)
         return false;
     const double *a = px_entries_of(p->tape, id), *b = px_entries_of(p->tape, other);
-    return p->tape->nodes[id].depends || a == b || memcmp(a, b, px_size_of(p->tape, id) * sizeof *a) == 0;
+    return p->tape->nodes[id].depends || a == b ||
+           memcmp(a, b, px_size_of(p->tape, id) * sizeof *a) == 0;
 }
 
 /* `table` is a hash table with mask + 1 slots. */
@@ -144,7 +146,8 @@ void px_plan_simplify(px_plan *p, px_env *env)
         px_item *item = &p->items[id];
         if (item->role == PX_UNUSED)
             continue;
-        item->same = only_reshapes(p, id) ? px_plan_operand(p, id, 0) : first_equal(p, table, slots - 1, id);
+        item->same =
+            only_reshapes(p, id) ? px_plan_operand(p, id, 0) : first_equal(p, table, slots - 1, id);
         if (item->same == id)
             count_uses(p, id);
         else

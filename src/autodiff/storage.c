@@ -66,7 +66,8 @@ static void give_place(pool *from, px_id id)
     px_item *item = &p->items[id];
     size_t size;
     px_id *list = free_list(from, id, &size);
-    item->place = *list ? p->items[pop(p, list)].place : extend(is_one_block(item) ? &p->blocks : &p->workspace, size);
+    item->place = *list ? p->items[pop(p, list)].place
+                        : extend(is_one_block(item) ? &p->blocks : &p->workspace, size);
 }
 
 static void release_operands(pool *to, px_id id)

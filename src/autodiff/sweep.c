@@ -1,4 +1,5 @@
-/* Reverse-mode differentiation: from the output back, each node passes its adjoint to its operands. */
+/* Reverse-mode differentiation: from the output back, each node passes its adjoint to its operands.
+ */
 #include "autodiff/rules.h"
 
 typedef struct piece_link {
@@ -75,12 +76,14 @@ static void pass_entrywise(sweep *w, const px_site *s, px_id used)
     px_opcode op = t->nodes[s->y].op;
     for (int k = 0; k < 2; k++) {
         px_id operand = k ? s->b : s->a;
-        px_id share = t->nodes[operand].depends & w->wanted ? px_primitives[op].derivative(t, s, k) : 0;
+        px_id share =
+            t->nodes[operand].depends & w->wanted ? px_primitives[op].derivative(t, s, k) : 0;
         if (!share)
             continue;
         add_entrywise(t, &w->adjoints, s->y, operand, used ? MASK(share, used) : share);
         if (used)
-            add_entrywise(t, &w->uses, s->y, operand, op == PX_AD_mask && k == 0 ? MUL(used, NONZERO(s->b)) : used);
+            add_entrywise(t, &w->uses, s->y, operand,
+                          op == PX_AD_mask && k == 0 ? MUL(used, NONZERO(s->b)) : used);
     }
 }
 

@@ -89,7 +89,8 @@ static void evaluate(px_tape *t, px_id id)
     if (node->op == PX_AD_CONSTANT)
         return;
     if (node->is_number && px_is_entrywise(node->op)) {
-        node->number = px_primitives[node->op].of_numbers(t->nodes[node->a].number, t->nodes[node->b].number);
+        node->number =
+            px_primitives[node->op].of_numbers(t->nodes[node->a].number, t->nodes[node->b].number);
         return;
     }
     if (shares_entries(t, node)) {
@@ -111,12 +112,14 @@ static void evaluate(px_tape *t, px_id id)
 
 static inline uint8_t inherited(px_opcode op, int depends)
 {
-    return (uint8_t)(px_primitives[op].derivative ? depends : depends & (PX_FOLLOWS_X | PX_FOLLOWS_V));
+    return (uint8_t)(px_primitives[op].derivative ? depends
+                                                  : depends & (PX_FOLLOWS_X | PX_FOLLOWS_V));
 }
 
 static px_id add_node(px_tape *t, px_node node, px_shape shape, const void *detail)
 {
-    node.depends = inherited(node.op, node.depends | t->nodes[node.a].depends | t->nodes[node.b].depends);
+    node.depends =
+        inherited(node.op, node.depends | t->nodes[node.a].depends | t->nodes[node.b].depends);
     px_id id = append_shaped(t, node, shape, detail);
     if (!t->deferring)
         evaluate(t, id);
@@ -143,11 +146,13 @@ static px_id whole_power(px_tape *t, px_id a, int exponent)
 {
     if (exponent == 1)
         return a;
-    px_id half = whole_power(t, a, exponent / 2), square = px_tape_entrywise(t, PX_AD_mul, half, half);
+    px_id half = whole_power(t, a, exponent / 2),
+          square = px_tape_entrywise(t, PX_AD_mul, half, half);
     return exponent % 2 ? px_tape_entrywise(t, PX_AD_mul, square, a) : square;
 }
 
-/* A cheaper way to the same result, or 0. The rules for derivatives give these forms all the time. */
+/* A cheaper way to the same result, or 0. The rules for derivatives give these forms all the time.
+ */
 static inline px_id simplified(px_tape *t, px_opcode op, px_id a, px_id b)
 {
     const px_node *left = &t->nodes[a], *right = &t->nodes[b];
@@ -161,7 +166,8 @@ static inline px_id simplified(px_tape *t, px_opcode op, px_id a, px_id b)
             return px_tape_entrywise(t, PX_AD_sub, a, right->a);
         return negated(t, left) ? px_tape_entrywise(t, PX_AD_sub, b, left->a) : 0;
     case PX_AD_mask:
-        if ((is_literal(left) && isfinite(left->number)) || (is_literal(right) && right->number != 0))
+        if ((is_literal(left) && isfinite(left->number)) ||
+            (is_literal(right) && right->number != 0))
             return px_tape_entrywise(t, PX_AD_mul, a, b);
         return 0;
     case PX_AD_pow:
@@ -181,11 +187,13 @@ px_id px_tape_entrywise(px_tape *t, px_opcode op, px_id a, px_id b)
         return simpler;
     const px_node *left = &t->nodes[a], *right = &t->nodes[b];
     if (!left->is_number || !right->is_number)
-        return add_node(t, (px_node){op, .a = a, .b = b}, px_shape_of(t, left->is_number ? b : a), NULL);
+        return add_node(t, (px_node){op, .a = a, .b = b}, px_shape_of(t, left->is_number ? b : a),
+                        NULL);
     double value = px_primitives[op].of_numbers(left->number, right->number);
     if (is_literal(left) && is_literal(right))
         return px_tape_number(t, value);
-    return append(t, (px_node){op, inherited(op, left->depends | right->depends), true, a, b, .number = value});
+    return append(t, (px_node){op, inherited(op, left->depends | right->depends), true, a, b,
+                               .number = value});
 }
 
 px_id px_tape_apply(px_tape *t, px_opcode op, px_id a, px_id b, int variant)
@@ -223,7 +231,8 @@ px_id px_tape_assemble(px_tape *t, px_shape shape, px_piece *pieces, size_t coun
 
 px_id px_tape_operator(px_tape *t, const px_operator *op, px_id a, bool adjoint)
 {
-    return add_node(t, (px_node){PX_AD_OPERATOR, .a = a, .variant = adjoint}, (px_shape){adjoint ? op->cols : op->rows, 1}, op);
+    return add_node(t, (px_node){PX_AD_OPERATOR, .a = a, .variant = adjoint},
+                    (px_shape){adjoint ? op->cols : op->rows, 1}, op);
 }
 
 px_id px_tape_spread(px_tape *t, px_id a, px_shape shape, int axis)

@@ -151,7 +151,8 @@ px_id px_tape_sweep(px_tape *t, px_id output, px_id seed, px_id input, bool care
 static inline px_shape px_shape_of(const px_tape *t, px_id id)
 {
     const px_node *node = &t->nodes[id];
-    return node->is_number ? PX_NUMBER_SHAPE : (px_shape){node->array->own.rows, node->array->own.cols};
+    return node->is_number ? PX_NUMBER_SHAPE
+                           : (px_shape){node->array->own.rows, node->array->own.cols};
 }
 
 static inline size_t px_size_of(const px_tape *t, px_id id)

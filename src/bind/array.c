@@ -73,7 +73,9 @@ int px_open_array(lua_State *L)
         px_create_operations, px_entrywise_operations, px_random_operations,
         px_reduce_operations, px_select_operations,
     };
-    static const char *const types[] = {PX_LUA_VECTOR, PX_LUA_MATRIX, PX_LUA_SPARSE, PX_LUA_RANDOM, PX_LUA_TRACED_NUMBER, PX_LUA_TRACED_VECTOR, PX_LUA_TRACED_MATRIX};
+    static const char *const types[] = {
+        PX_LUA_VECTOR,        PX_LUA_MATRIX,        PX_LUA_SPARSE,       PX_LUA_RANDOM,
+        PX_LUA_TRACED_NUMBER, PX_LUA_TRACED_VECTOR, PX_LUA_TRACED_MATRIX};
     px_lua_tracer(L);
     lua_newtable(L);
     for (size_t i = 0; i < PX_COUNT(lists); i++)

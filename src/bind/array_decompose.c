@@ -86,7 +86,8 @@ static int determinant(lua_State *L, const px_operation *op)
 {
     px_lua_env e;
     px_env *env = px_lua_env_new(&e, L, op->who);
-    const px_array *a = check_square(&e, op->variant ? check_dense_matrix(&e) : check_finite_matrix(&e));
+    const px_array *a =
+        check_square(&e, op->variant ? check_dense_matrix(&e) : check_finite_matrix(&e));
     lua_pushnumber(L, (op->variant ? px_log_determinant : px_determinant)(env, a));
     return 1;
 }

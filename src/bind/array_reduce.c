@@ -71,7 +71,8 @@ static int push_p_norms(lua_State *L, const char *who, const px_matrix *a, doubl
 {
     if (a->sparse && along != WHOLE)
         px_lua_error(L, who, "along an axis of a sparse matrix, p must be 1, 2 or math.huge");
-    px_array entries = a->dense ? *a->dense : (px_array){px_sparse_count(a->sparse), 1, a->sparse->value};
+    px_array entries =
+        a->dense ? *a->dense : (px_array){px_sparse_count(a->sparse), 1, a->sparse->value};
     double whole = 0, *out = &whole;
     if (along != WHOLE)
         out = px_lua_new_vector(L, who, along == DOWN_COLUMNS ? a->cols : a->rows)->data;

@@ -20,7 +20,8 @@ static px_lua_differentiable *check_function(lua_State *L)
 /* Pushes the keep of the function that `env` belongs to, and returns an env on it. */
 static px_env *on_the_stack(px_env *env, px_lua_env *e)
 {
-    px_lua_differentiable *f = (px_lua_differentiable *)(void *)((char *)env - offsetof(px_lua_differentiable, env));
+    px_lua_differentiable *f =
+        (px_lua_differentiable *)(void *)((char *)env - offsetof(px_lua_differentiable, env));
     px_lua_env_new(e, px_lua_state(env), f->env.who);
     px_lua_push_attached(e->L, f);
     lua_replace(e->L, e->keep);
@@ -48,7 +49,8 @@ static px_env *enter(px_differentiable *self, px_env *caller)
     lua_State *L = px_lua_state(caller);
     px_lua_recording(L, f->tracer);
     if (f->thread)
-        px_fail(caller, "a function cannot evaluate its own problem while it is being differentiated");
+        px_fail(caller,
+                "a function cannot evaluate its own problem while it is being differentiated");
     f->env.L = L;
     return &f->env.env;
 }
@@ -136,7 +138,8 @@ static int open_recording(lua_State *L)
     lua_setfield(L, e.keep, "constants");
     f->saw_round = f->refused = false;
     f->unfinished = f->arrays = 0;
-    f->base.ends = (px_ends){px_tape_array(&f->base.tape, (px_shape){x->rows, 1}, x->data, PX_FOLLOWS_X | PX_SLOPES_X)};
+    f->base.ends = (px_ends){
+        px_tape_array(&f->base.tape, (px_shape){x->rows, 1}, x->data, PX_FOLLOWS_X | PX_SLOPES_X)};
     px_lua_open_recording(L, f, 1);
     lua_settop(L, 2);
     px_lua_wrap_array(L, f, f->base.ends.x);
@@ -218,7 +221,8 @@ static void apply_adjoint(px_operator *self, px_env *env, const double *y, doubl
     memcpy(out, px_differentiable_times(c, env, y), self->cols * sizeof *out);
 }
 
-/* operator(handle, rows): applies the function, and has the adjoint of its Jacobian at the last x */
+/* operator(handle, rows): applies the function, and has the adjoint of its Jacobian at the last x
+ */
 static int as_operator(lua_State *L)
 {
     px_lua_differentiable *f = check_function(L);
@@ -245,9 +249,17 @@ static int jacobian(lua_State *L)
 int px_open_autodiff(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"new", new_function}, {"open", open_recording}, {"finish", finish},
-        {"refused", refused},  {"plain", plain},         {"observed", observed},
-        {"problem", problem}, {"jacobian", jacobian}, {"operator", as_operator},  {"traceable", px_lua_traceable}, {0},
+        {"new", new_function},
+        {"open", open_recording},
+        {"finish", finish},
+        {"refused", refused},
+        {"plain", plain},
+        {"observed", observed},
+        {"problem", problem},
+        {"jacobian", jacobian},
+        {"operator", as_operator},
+        {"traceable", px_lua_traceable},
+        {0},
     };
     luaL_newmetatable(L, PX_LUA_DIFFERENTIABLE);
     lua_pushcfunction(L, close_recording);

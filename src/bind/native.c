@@ -6,7 +6,8 @@
 #include "bind/modules.h"
 #include "problem/problem.h"
 
-typedef double native_function(size_t n, const double *x, double *g, const double *data, size_t count);
+typedef double native_function(size_t n, const double *x, double *g, const double *data,
+                               size_t count);
 
 typedef struct {
     px_problem base;
@@ -20,7 +21,8 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
 {
     (void)env;
     const native *p = (native *)self;
-    return p->fg(self->n, x, memset(g ? g : p->unwanted, 0, self->n * sizeof *g), p->data, p->count);
+    return p->fg(self->n, x, memset(g ? g : p->unwanted, 0, self->n * sizeof *g), p->data,
+                 p->count);
 }
 
 static int close_library(lua_State *L)
@@ -56,9 +58,13 @@ static int open_native(lua_State *L)
     px_env *env = px_lua_env_new(&e, L, luaL_checkstring(L, 1));
     void *symbol = dlsym(open_library(&e, path), name);
     if (!symbol)
-        px_fail(env, "%s has no symbol '%s' (it must not be static, and C++ needs extern \"C\")", path, name);
+        px_fail(env, "%s has no symbol '%s' (it must not be static, and C++ needs extern \"C\")",
+                path, name);
     native *p = px_alloc(env, 1, sizeof *p);
-    p->base = (px_problem){.eval = eval, .n = (size_t)luaL_checkinteger(L, 4), .nonconvex = lua_toboolean(L, 6), .opaque = true};
+    p->base = (px_problem){.eval = eval,
+                           .n = (size_t)luaL_checkinteger(L, 4),
+                           .nonconvex = lua_toboolean(L, 6),
+                           .opaque = true};
     memcpy(&p->fg, &symbol, sizeof symbol); /* C has no cast from data to a function */
     p->count = data ? px_array_size(data) : 0;
     p->data = data ? px_duplicate(env, data->data, p->count, sizeof(double)) : NULL;

@@ -273,7 +273,9 @@ static int hessian_times(lua_State *L)
     px_env *env = derived_env(&e, L);
     if ((v->is_matrix ? v->cols : v->rows) != p->n)
         px_fail(env, "v has %zu entries but must have %zu", px_array_size(v), p->n);
-    double *out = (v->is_matrix ? px_lua_new_matrix(L, e.who, v->rows, p->n) : px_lua_new_vector(L, e.who, p->n))->data;
+    double *out = (v->is_matrix ? px_lua_new_matrix(L, e.who, v->rows, p->n)
+                                : px_lua_new_vector(L, e.who, p->n))
+                      ->data;
     for (size_t first = 0; first < px_array_size(v); first += p->n) {
         p->hessian_times(p, env, x, first > 0, v->data + first, out + first);
         px_poll(env, (double)first / (double)px_array_size(v));

@@ -14,7 +14,8 @@ enum {
 
 px_tracer *px_lua_tracer(lua_State *L)
 {
-    static const char *const names[] = {PX_LUA_TRACED_NUMBER, PX_LUA_TRACED_VECTOR, PX_LUA_TRACED_MATRIX};
+    static const char *const names[] = {PX_LUA_TRACED_NUMBER, PX_LUA_TRACED_VECTOR,
+                                        PX_LUA_TRACED_MATRIX};
     lua_rawgetp(L, LUA_REGISTRYINDEX, TRACER);
     px_tracer *tracer = lua_touserdata(L, -1);
     lua_pop(L, 1);
@@ -54,7 +55,8 @@ static void close_innermost(lua_State *L, px_tracer *tracer)
 /* A coroutine that dies of an error does not close its variables, so its recordings end here. */
 px_lua_differentiable *px_lua_recording(lua_State *L, px_tracer *tracer)
 {
-    while (tracer->current && tracer->current->thread != L && lua_status(tracer->current->thread) > LUA_YIELD)
+    while (tracer->current && tracer->current->thread != L &&
+           lua_status(tracer->current->thread) > LUA_YIELD)
         close_innermost(L, tracer);
     if (tracer->current)
         tracer->current->env.L = L;
@@ -191,7 +193,8 @@ static px_id constant_node(lua_State *L, px_lua_differentiable *f, int index, co
     if (count > COPIED_ENTRIES)
         return px_tape_view(t, hold(L, f, lua_absindex(L, index)));
     double *copy = px_arena_take(&t->arena, t->env, count, sizeof *copy);
-    return px_tape_array(t, (px_shape){a.rows, a.cols}, memcpy(copy, a.dense->data, count * sizeof *copy), 0);
+    return px_tape_array(t, (px_shape){a.rows, a.cols},
+                         memcpy(copy, a.dense->data, count * sizeof *copy), 0);
 }
 
 px_id px_lua_node(lua_State *L, px_lua_differentiable *f, int index, const char *who)
@@ -200,13 +203,15 @@ px_id px_lua_node(lua_State *L, px_lua_differentiable *f, int index, const char 
     if (!v)
         return constant_node(L, f, index, who);
     if (v->call != f->call)
-        px_lua_refuse(L, f, who, "this traced value is from another call of f, so its derivative is lost "
-                                 "(keep problem.untraced(v) in its place)");
+        px_lua_refuse(L, f, who,
+                      "this traced value is from another call of f, so its derivative is lost "
+                      "(keep problem.untraced(v) in its place)");
     if (!v->id) {
         lua_getiuservalue(L, index, 1);
         const px_array *plain = lua_touserdata(L, -1);
         lua_pop(L, 1);
-        v->id = px_take_edited(&f->base.tape, v->sources, (px_shape){plain->rows, plain->cols}, 0, NULL);
+        v->id = px_take_edited(&f->base.tape, v->sources, (px_shape){plain->rows, plain->cols}, 0,
+                               NULL);
         px_edit(&f->base.tape, v->sources, v->id);
     }
     return v->id;
@@ -228,9 +233,11 @@ static px_traced *push_traced(lua_State *L, px_lua_differentiable *f, px_id id, 
 {
     if (f->base.tape.count > PX_TRACE_LIMIT) {
         f->refused = true;
-        px_lua_error(L, NULL, "one call of f may record %d operations, and this one has more (use array "
-                              "operations in place of loops over entries, or write the gradient yourself, with fg)",
-                     PX_TRACE_LIMIT);
+        px_lua_error(
+            L, NULL,
+            "one call of f may record %d operations, and this one has more (use array "
+            "operations in place of loops over entries, or write the gradient yourself, with fg)",
+            PX_TRACE_LIMIT);
     }
     px_traced *v = lua_newuserdatauv(L, sizeof *v, kind == PX_TRACED_NUMBER ? 0 : 2);
     *v = (px_traced){&px_traced_tag, f->tracer, f->call, id, kind, .sources = NULL};

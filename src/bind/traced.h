@@ -1,14 +1,14 @@
 /*
  * Traced values: the numbers and arrays that a user's function sees while it is differentiated.
  *
- * Each is a userdata with its plain value and its node. An operation on them first runs on the plain
- * values, which gives the usual checks and the usual bits, and then goes on the tape.
+ * Each is a userdata with its plain value and its node. An operation on them first runs on the
+ * plain values, which gives the usual checks and the usual bits, and then goes on the tape.
  */
 #ifndef PX_BIND_TRACED_H
 #define PX_BIND_TRACED_H
 
-#include "autodiff/edits.h"
 #include "autodiff/differentiable.h"
+#include "autodiff/edits.h"
 #include "bind/array.h"
 
 #define PX_LUA_TRACED_NUMBER "traced number"
@@ -95,10 +95,12 @@ void px_lua_guard(lua_State *L, int index);
 
 /* A number without a derivative is pushed plain, with a guard. */
 void px_lua_push_number_node(lua_State *L, px_lua_differentiable *f, px_id id);
-/* Replaces the plain array on top of the stack, which nothing else may refer to, by a traced one. */
+/* Replaces the plain array on top of the stack, which nothing else may refer to, by a traced one.
+ */
 px_traced *px_lua_wrap_array(lua_State *L, px_lua_differentiable *f, px_id id);
 
-_Noreturn void px_lua_refuse(lua_State *L, px_lua_differentiable *f, const char *who, const char *message);
+_Noreturn void px_lua_refuse(lua_State *L, px_lua_differentiable *f, const char *who,
+                             const char *message);
 
 /* traced_number.c */
 
@@ -108,7 +110,8 @@ int px_lua_traceable(lua_State *L);
 
 /* traced_call.c */
 
-/* An operation whose arguments are at 1 to `count` on the stack, and its plain results above them. */
+/* An operation whose arguments are at 1 to `count` on the stack, and its plain results above them.
+ */
 typedef struct {
     lua_State *L;
     px_lua_differentiable *f;
@@ -136,9 +139,11 @@ typedef struct {
 } px_recorder;
 
 /* Does an operation that has a traced argument. `recorder` is NULL where it has none. */
-int px_lua_call_traced(lua_State *L, const px_operation *op, const px_recorder *recorder, px_traced *found);
+int px_lua_call_traced(lua_State *L, const px_operation *op, const px_recorder *recorder,
+                       px_traced *found);
 /* Entries of the traced array at `index`, as px_tape_take gives them. */
-px_id px_lua_take(lua_State *L, px_lua_differentiable *f, int index, px_shape shape, size_t first, const size_t *at);
+px_id px_lua_take(lua_State *L, px_lua_differentiable *f, int index, px_shape shape, size_t first,
+                  const size_t *at);
 /* Pushes one entry of the traced array at `index`, counted row by row. */
 void px_lua_push_entry(lua_State *L, px_lua_differentiable *f, int index, size_t position);
 /* Lets the entries of the first argument from `first` on be those of `node`. */

@@ -28,7 +28,8 @@ static void push_plain_list(lua_State *L, int index, int depth)
 }
 
 /* Appends a piece for each number or vector in the list, and returns the end of the pieces. */
-static px_piece *list_pieces(lua_State *L, px_lua_differentiable *f, int index, const char *who, px_piece *end, size_t *position)
+static px_piece *list_pieces(lua_State *L, px_lua_differentiable *f, int index, const char *who,
+                             px_piece *end, size_t *position)
 {
     for (lua_Integer i = 1, count = (lua_Integer)lua_rawlen(L, index); i <= count; i++) {
         if (lua_rawgeti(L, index, i) == LUA_TTABLE) {
@@ -54,9 +55,11 @@ static void lift_list(lua_State *L, px_lua_differentiable *f, int index, const c
     if (f) {
         px_tape *t = &f->base.tape;
         size_t position = 0;
-        px_piece *pieces = px_arena_take(&t->arena, t->env, px_array_size(plain) + plain->rows, sizeof *pieces);
+        px_piece *pieces =
+            px_arena_take(&t->arena, t->env, px_array_size(plain) + plain->rows, sizeof *pieces);
         size_t count = (size_t)(list_pieces(L, f, index, who, pieces, &position) - pieces);
-        px_lua_wrap_array(L, f, px_tape_assemble(t, (px_shape){plain->rows, plain->cols}, pieces, count));
+        px_lua_wrap_array(L, f,
+                          px_tape_assemble(t, (px_shape){plain->rows, plain->cols}, pieces, count));
     }
     lua_replace(L, index);
 }
@@ -109,7 +112,8 @@ static void freeze_arguments(const px_traced_call *c, int first, const char *ref
     }
 }
 
-px_id px_lua_take(lua_State *L, px_lua_differentiable *f, int index, px_shape shape, size_t first, const size_t *at)
+px_id px_lua_take(lua_State *L, px_lua_differentiable *f, int index, px_shape shape, size_t first,
+                  const size_t *at)
 {
     const px_traced *v = px_lua_test_traced(L, index);
     if (v && v->call == f->call && !v->id)
@@ -164,7 +168,8 @@ static void begin_edits(const px_traced_call *c, px_traced *v)
     if (v->call == c->f->call && v->sources)
         return;
     px_id whole = px_lua_node(c->L, c->f, 1, c->op->who);
-    px_source *sources = px_arena_take(&c->tape->arena, c->tape->env, px_size_of(c->tape, whole), sizeof *sources);
+    px_source *sources =
+        px_arena_take(&c->tape->arena, c->tape->env, px_size_of(c->tape, whole), sizeof *sources);
     px_edit(c->tape, sources, whole);
     push_plain_copy(c->L, 1, c->op->who);
     lua_setiuservalue(c->L, 1, 1);
@@ -204,7 +209,8 @@ static const px_array *result_array(const px_traced_call *c, int k)
 /* The entries of all results, one after another. */
 static const double *packed_results(const px_traced_call *c, int results, size_t size)
 {
-    double *packed = px_arena_take(&c->tape->arena, c->tape->env, size, sizeof *packed), *end = packed;
+    double *packed = px_arena_take(&c->tape->arena, c->tape->env, size, sizeof *packed),
+           *end = packed;
     for (int k = 1; k <= results; k++) {
         const px_array *part = result_array(c, k);
         memcpy(end, part->data, px_array_size(part) * sizeof *end);
@@ -221,12 +227,15 @@ static int record_results(px_traced_call *c, const px_recorder *r, int results)
         px_lua_push_number_node(c->L, c->f, y);
         return 1;
     }
-    px_tape_settle(c->tape, first, y, results == 1 ? result_array(c, 1)->data : packed_results(c, results, px_size_of(c->tape, y)));
+    px_tape_settle(c->tape, first, y,
+                   results == 1 ? result_array(c, 1)->data
+                                : packed_results(c, results, px_size_of(c->tape, y)));
     size_t offset = 0;
     for (int k = 1; k <= results; k++) {
         const px_array *part = result_array(c, k);
         lua_pushvalue(c->L, c->count + k);
-        px_lua_wrap_array(c->L, c->f, px_tape_take(c->tape, y, (px_shape){part->rows, part->cols}, offset, NULL));
+        px_lua_wrap_array(
+            c->L, c->f, px_tape_take(c->tape, y, (px_shape){part->rows, part->cols}, offset, NULL));
         offset += px_array_size(part);
     }
     return r->effect == PX_UPDATES ? take_over(c->L) : results;
@@ -237,7 +246,8 @@ static void find_operands(px_traced_call *c, const px_recorder *r)
     if (r->effect == PX_READS)
         return;
     for (int i = 1; i <= (r->operands < 0 ? c->count : r->operands); i++) {
-        bool is_wanted = px_lua_test_traced(c->L, i) || (r->operands > 0 && !px_lua_test_handle(c->L, i, PX_LUA_OPERATOR));
+        bool is_wanted = px_lua_test_traced(c->L, i) ||
+                         (r->operands > 0 && !px_lua_test_handle(c->L, i, PX_LUA_OPERATOR));
         px_id node = is_wanted ? px_lua_node(c->L, c->f, i, c->op->who) : 0;
         *(i == 1 ? &c->a : &c->b) = node;
     }
@@ -259,10 +269,13 @@ static int record(px_traced_call *c, const px_recorder *r)
         return results;
     }
     if (px_lua_test_sparse(L, -1))
-        px_lua_refuse(L, c->f, c->op->who, "cannot be differentiated where the result is sparse: use S:dense() "
-                                           "(or write the gradient yourself, with fg)");
+        px_lua_refuse(L, c->f, c->op->who,
+                      "cannot be differentiated where the result is sparse: use S:dense() "
+                      "(or write the gradient yourself, with fg)");
     if (lua_isuserdata(L, -1) && !px_lua_test_array(L, -1))
-        px_lua_refuse(L, c->f, c->op->who, "cannot be differentiated where the result is an operator: apply it first, as in c * (L * x)");
+        px_lua_refuse(
+            L, c->f, c->op->who,
+            "cannot be differentiated where the result is an operator: apply it first, as in c * (L * x)");
     find_operands(c, r);
     if (r->effect == PX_DECIDES) {
         px_tape_guard(c->tape, r->record(c));
@@ -279,12 +292,15 @@ static int record(px_traced_call *c, const px_recorder *r)
 static bool needs_no_record(const px_traced_call *c, const px_recorder *r)
 {
     if (!r) {
-        freeze_arguments(c, 1, "cannot be differentiated: use other operations (or write the gradient yourself, with fg)");
+        freeze_arguments(
+            c, 1,
+            "cannot be differentiated: use other operations (or write the gradient yourself, with fg)");
         return true;
     }
     if (r->effect >= PX_UPDATES && !px_lua_test_traced(c->L, 1)) {
-        freeze_arguments(c, 1, "a plain array cannot hold values that depend on x: build a new one, with "
-                               "vector.new(n, function(i) ... end), vector{...} or y = y + ...");
+        freeze_arguments(c, 1,
+                         "a plain array cannot hold values that depend on x: build a new one, with "
+                         "vector.new(n, function(i) ... end), vector{...} or y = y + ...");
         return true;
     }
     if (r->effect == PX_STEPS || r->effect == PX_DECIDES) {
@@ -293,23 +309,30 @@ static bool needs_no_record(const px_traced_call *c, const px_recorder *r)
         return !r->record || !c->f->for_replay;
     }
     if (r->operands >= 0 && r->effect != PX_EDITS)
-        freeze_arguments(c, r->operands + 1, "cannot be differentiated with respect to argument %d (or write the gradient yourself, with fg)");
+        freeze_arguments(
+            c, r->operands + 1,
+            "cannot be differentiated with respect to argument %d (or write the gradient yourself, with fg)");
     return false;
 }
 
-int px_lua_call_traced(lua_State *L, const px_operation *op, const px_recorder *recorder, px_traced *found)
+int px_lua_call_traced(lua_State *L, const px_operation *op, const px_recorder *recorder,
+                       px_traced *found)
 {
     px_lua_differentiable *f = px_lua_recording(L, found->tracer);
-    px_traced_call c = {L, f, f ? &f->base.tape : NULL, op, recorder ? recorder->variant : 0, lua_gettop(L)};
+    px_traced_call c = {
+        L, f, f ? &f->base.tape : NULL, op, recorder ? recorder->variant : 0, lua_gettop(L)};
     for (int i = 1; i <= c.count; i++)
         if (is_list(L, i))
             lift_list(L, f, i, op->who);
     const px_traced *receiver = px_lua_test_traced(L, 1);
     bool writes = recorder && recorder->effect >= PX_UPDATES && receiver;
     if (writes && receiver->kind == PX_TRACED_NUMBER)
-        px_lua_error(L, op->who, "only a vector or a dense matrix can be changed in place, found number");
+        px_lua_error(L, op->who,
+                     "only a vector or a dense matrix can be changed in place, found number");
     if (writes && !f)
-        px_lua_error(L, op->who, "a traced array cannot be changed once f has returned (use problem.untraced(x))");
+        px_lua_error(
+            L, op->who,
+            "a traced array cannot be changed once f has returned (use problem.untraced(x))");
     if (!f || needs_no_record(&c, recorder))
         return call_on_plain_values(L, op, c.count, false);
     return record(&c, recorder);

@@ -15,7 +15,8 @@ static bool is_number(lua_State *L, int index, const px_traced *v)
     return v ? v->kind == PX_TRACED_NUMBER : lua_type(L, index) == LUA_TNUMBER;
 }
 
-static px_id number_node(lua_State *L, px_lua_differentiable *f, int index, const px_traced *v, const char *who)
+static px_id number_node(lua_State *L, px_lua_differentiable *f, int index, const px_traced *v,
+                         const char *who)
 {
     return v && v->call == f->call ? v->id : px_lua_node(L, f, index, who);
 }
@@ -58,7 +59,8 @@ static int arithmetic(lua_State *L)
     if (row->lua_operator == LUA_OPIDIV)
         result = UNARY(floor, result);
     else if (row->op == PX_AD_pow && result > first) /* several products, which round differently */
-        t->nodes[result].number = px_primitives[PX_AD_pow].of_numbers(t->nodes[a].number, t->nodes[b].number);
+        t->nodes[result].number =
+            px_primitives[PX_AD_pow].of_numbers(t->nodes[a].number, t->nodes[b].number);
     px_lua_push_number_node(L, f, result);
     return 1;
 }
@@ -88,7 +90,8 @@ static int compare(lua_State *L)
     px_lua_push_plain(L, 2);
     bool are_numbers = lua_type(L, -1) == LUA_TNUMBER && lua_type(L, -2) == LUA_TNUMBER;
     if (!are_numbers && row->op != PX_AD_eq)
-        px_lua_error(L, NULL, "attempt to compare %s with %s", px_lua_type_name(L, -2), px_lua_type_name(L, -1));
+        px_lua_error(L, NULL, "attempt to compare %s with %s", px_lua_type_name(L, -2),
+                     px_lua_type_name(L, -1));
     if (are_numbers)
         guard_comparison(L, row->op);
     lua_pushboolean(L, are_numbers && lua_compare(L, -2, -1, row->lua_operator));
@@ -121,15 +124,30 @@ typedef struct {
 } math_row;
 
 static const math_row MATH[] = {
-    {"math.abs", PX_AD_abs, 1},       {"math.sqrt", PX_AD_sqrt, 1}, {"math.exp", PX_AD_exp, 1},
-    {"math.log", PX_AD_log, 1},       {"math.sin", PX_AD_sin, 1},   {"math.cos", PX_AD_cos, 1},
-    {"math.tan", PX_AD_tan, 1},       {"math.asin", PX_AD_asin, 1}, {"math.acos", PX_AD_acos, 1},
-    {"math.atan", PX_AD_atan, 1},     {"math.floor", PX_AD_floor, 1}, {"math.ceil", PX_AD_ceil, 1},
-    {"math.deg", PX_AD_mul, 180 / M_PI}, {"math.rad", PX_AD_mul, M_PI / 180},
-    {"math.fmod", PX_AD_fmod}, {"math.max", PX_AD_maximum}, {"math.min", PX_AD_minimum},
+    {"math.abs", PX_AD_abs, 1},
+    {"math.sqrt", PX_AD_sqrt, 1},
+    {"math.exp", PX_AD_exp, 1},
+    {"math.log", PX_AD_log, 1},
+    {"math.sin", PX_AD_sin, 1},
+    {"math.cos", PX_AD_cos, 1},
+    {"math.tan", PX_AD_tan, 1},
+    {"math.asin", PX_AD_asin, 1},
+    {"math.acos", PX_AD_acos, 1},
+    {"math.atan", PX_AD_atan, 1},
+    {"math.floor", PX_AD_floor, 1},
+    {"math.ceil", PX_AD_ceil, 1},
+    {"math.deg", PX_AD_mul, 180 / M_PI},
+    {"math.rad", PX_AD_mul, M_PI / 180},
+    {"math.fmod", PX_AD_fmod},
+    {"math.max", PX_AD_maximum},
+    {"math.min", PX_AD_minimum},
     /* Only a Lua built for compatibility with 5.3 has the rest. */
-    {"math.atan2", PX_AD_atan, 1}, {"math.pow", PX_AD_pow}, {"math.log10", PX_AD_log, M_LOG10E},
-    {"math.sinh", PX_AD_sinh, 1}, {"math.cosh", PX_AD_cosh, 1}, {"math.tanh", PX_AD_tanh, 1},
+    {"math.atan2", PX_AD_atan, 1},
+    {"math.pow", PX_AD_pow},
+    {"math.log10", PX_AD_log, M_LOG10E},
+    {"math.sinh", PX_AD_sinh, 1},
+    {"math.cosh", PX_AD_cosh, 1},
+    {"math.tanh", PX_AD_tanh, 1},
 };
 
 static px_id math_node(lua_State *L, px_lua_differentiable *f, const math_row *row, int count)
@@ -161,7 +179,10 @@ static int call_traced_math(lua_State *L, px_tracer *tracer)
     for (int i = 1; i <= count; i++) {
         px_lua_push_plain(L, i);
         if (f && lua_isuserdata(L, -1))
-            px_lua_refuse(L, f, row->who, lua_pushfstring(L, "takes numbers, found %s (arrays have methods, such as x:exp())", px_lua_type_name(L, -1)));
+            px_lua_refuse(
+                L, f, row->who,
+                lua_pushfstring(L, "takes numbers, found %s (arrays have methods, such as x:exp())",
+                                px_lua_type_name(L, -1)));
     }
     lua_call(L, count, 1);
     if (!f)

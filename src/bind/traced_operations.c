@@ -47,7 +47,8 @@ static px_id spread_over_result(const px_traced_call *c, px_id id, int index)
 static px_id entrywise(px_traced_call *c)
 {
     px_id a = spread_over_result(c, c->a, 1), b = c->b ? spread_over_result(c, c->b, 2) : 0;
-    return px_tape_conform(c->tape, px_tape_entrywise(c->tape, (px_opcode)c->variant, a, b), c->shape);
+    return px_tape_conform(c->tape, px_tape_entrywise(c->tape, (px_opcode)c->variant, a, b),
+                           c->shape);
 }
 
 static px_id negate(px_traced_call *c)
@@ -120,7 +121,8 @@ static px_id multiply(px_traced_call *c)
     if (!c->a || !c->b) {
         int index = c->a ? 2 : 1;
         px_lua_keep_constant(c->L, c->f, index);
-        return px_tape_operator(t, px_lua_test_handle(c->L, index, PX_LUA_OPERATOR), c->a ? c->a : c->b, index == 2);
+        return px_tape_operator(t, px_lua_test_handle(c->L, index, PX_LUA_OPERATOR),
+                                c->a ? c->a : c->b, index == 2);
     }
     if (t->nodes[c->a].is_number || t->nodes[c->b].is_number)
         return MUL(c->a, c->b);
@@ -130,7 +132,8 @@ static px_id multiply(px_traced_call *c)
 static px_id qr(px_traced_call *c)
 {
     if (px_shape_of(c->tape, c->a).rows < px_shape_of(c->tape, c->a).cols)
-        px_lua_refuse(c->L, c->f, c->op->who, "cannot be differentiated where A has more columns than rows");
+        px_lua_refuse(c->L, c->f, c->op->who,
+                      "cannot be differentiated where A has more columns than rows");
     return apply(c);
 }
 

@@ -1,6 +1,7 @@
 /* A fully connected network that reproduces its input, under the mean squared error. */
 #include <string.h>
 
+#include "autodiff/rules.h"
 #include "problem/network/network.h"
 
 /* The output is made, judged and differentiated a panel at a time, so it stays in the cache. */
@@ -28,6 +29,14 @@ static double loss(const px_pass *pass)
             px_layer_backward(pass->layer, &pass->in, first, z, pass->gradient);
     }
     return (double)sum;
+}
+
+static px_id recorded_loss(const px_network *net, px_tape *t, const px_batch *X, px_id samples,
+                           px_id z)
+{
+    (void)X;
+    px_id miss = SUB(((const autoencoder *)net)->squash ? UNARY(sigmoid, z) : z, samples);
+    return SCALE(px_tape_apply(t, PX_AD_DOT, miss, miss, 0), 0.5);
 }
 
 static double write_reconstructions(const px_pass *pass)
@@ -64,6 +73,7 @@ static px_problem *create(px_env *env, const px_args *args)
     px_network_init(&p->net, env, args, X.cols, 3 * (size_t)PANEL_SIZE);
     p->squash = px_arg_is(args, "output", "sigmoid");
     p->net.loss = loss;
+    p->net.recorded_loss = recorded_loss;
     p->net.loss_scale = 1 / ((double)X.rows * (double)X.cols);
     p->net.base.nonconvex |= p->squash;
     p->net.base.queries = queries;

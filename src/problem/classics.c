@@ -41,7 +41,8 @@ static double powell(px_problem *self, px_env *env, const double *x, double *g)
 static px_problem *create_himmelblau(px_env *env, const px_args *args)
 {
     (void)args;
-    px_problem p = {.eval = himmelblau, .hessian_times = px_quintic_hessian_times, .n = 2, .nonconvex = true};
+    px_problem p = {
+        .eval = himmelblau, .hessian_times = px_quintic_hessian_times, .n = 2, .nonconvex = true};
     return px_duplicate(env, &p, 1, sizeof p);
 }
 
@@ -49,7 +50,11 @@ static px_problem *create_beale(px_env *env, const px_args *args)
 {
     (void)args;
     static const double x0[] = {1, 1};
-    px_problem p = {.eval = beale, .hessian_times = px_nonic_hessian_times, .n = 2, .nonconvex = true, .x0 = x0};
+    px_problem p = {.eval = beale,
+                    .hessian_times = px_nonic_hessian_times,
+                    .n = 2,
+                    .nonconvex = true,
+                    .x0 = x0};
     return px_duplicate(env, &p, 1, sizeof p);
 }
 

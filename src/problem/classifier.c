@@ -1,4 +1,5 @@
 /* A fully connected network under the mean cross-entropy of a softmax. */
+#include "autodiff/rules.h"
 #include "base/system.h"
 #include "problem/classes.h"
 #include "problem/network/network.h"
@@ -42,6 +43,21 @@ static double loss(const px_pass *pass)
         px_layer_backward(pass->layer, &pass->in, first, pass->scratch + px_unit_place(0, first),
                           pass->gradient);
     return sum;
+}
+
+static px_id recorded_loss(const px_network *net, px_tape *t, const px_batch *X, px_id samples,
+                           px_id z)
+{
+    (void)samples;
+    const classifier *p = (const classifier *)net;
+    size_t *labelled = px_arena_take(&t->arena, t->env, X->rows, sizeof *labelled);
+    for (size_t i = 0; i < X->rows; i++)
+        labelled[i] = i * p->classes + (size_t)p->labels[X->first + i];
+    px_id largest = px_tape_apply(t, PX_AD_MAX, z, 0, PX_ALONG_ROWS);
+    px_id shifted = SUB(z, px_tape_spread(t, largest, px_shape_of(t, z), PX_ALONG_ROWS));
+    px_id totals = UNARY(log, px_tape_apply(t, PX_AD_SUM, UNARY(exp, shifted), 0, PX_ALONG_ROWS));
+    px_id losses = SUB(totals, px_tape_take(t, shifted, (px_shape){X->rows, 1}, 0, labelled));
+    return px_tape_apply(t, PX_AD_SUM, losses, 0, PX_WHOLE);
 }
 
 static double write_labels(const px_pass *pass)
@@ -139,6 +155,7 @@ static px_problem *create(px_env *env, const px_args *args)
     px_network_init(&p->net, env, args, p->classes,
                     logits_size(p->classes) + MOST_LANES * p->classes);
     p->net.loss = loss;
+    p->net.recorded_loss = recorded_loss;
     p->net.loss_scale = 1 / (double)rows;
     p->net.base.queries = queries;
     p->net.base.labels = p->names;

@@ -95,14 +95,16 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
 }
 
 /* Each row adds diag(q) - q q' times the change in its scores, where q are its chances. */
-static void hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+static void hessian_times(px_problem *self, px_env *env, const double *x, bool again,
+                          const double *v, double *out)
 {
     (void)again;
     const multinomial *p = (multinomial *)self;
     const px_multinomial_kernels *kernels = PX_KERNELS(px_multinomial);
     size_t size = table_rows(p) * p->stride;
     spread(p, v);
-    double *direction = px_duplicate(env, p->weights, size, sizeof *direction), *change = px_doubles(env, p->stride);
+    double *direction = px_duplicate(env, p->weights, size, sizeof *direction),
+           *change = px_doubles(env, p->stride);
     spread(p, x);
     workspace w = p->work[0];
     memset(w.g, 0, size * sizeof *w.g);

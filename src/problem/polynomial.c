@@ -31,13 +31,15 @@ static void difference(px_problem *p, px_env *env, const double *x, const double
     px_release(env, near);
 }
 
-void px_quintic_hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+void px_quintic_hessian_times(px_problem *self, px_env *env, const double *x, bool again,
+                              const double *v, double *out)
 {
     (void)again;
     difference(self, env, x, v, out, (const double[]){2.0 / 3, -1.0 / 12}, 2);
 }
 
-void px_nonic_hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+void px_nonic_hessian_times(px_problem *self, px_env *env, const double *x, bool again,
+                            const double *v, double *out)
 {
     (void)again;
     difference(self, env, x, v, out, (const double[]){4.0 / 5, -1.0 / 5, 4.0 / 105, -1.0 / 280}, 4);

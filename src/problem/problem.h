@@ -126,7 +126,8 @@ px_value px_problem_ask(px_problem *p, px_env *env, const char *name, const px_a
 /* f = 0, in n variables. */
 px_problem *px_problem_zero(px_env *env, size_t n);
 
-/* polynomial.c: hessian_times for an f that is a polynomial of degree 5 at most, or of 9 at most. */
+/* polynomial.c: hessian_times for an f that is a polynomial of degree 5 at most, or of 9 at most.
+ */
 px_hessian_product px_quintic_hessian_times, px_nonic_hessian_times;
 
 /* With new vectors, which stay zero where the problem has no moments. */

@@ -50,7 +50,8 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     return px_running_total(&f);
 }
 
-static void hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+static void hessian_times(px_problem *self, px_env *env, const double *x, bool again,
+                          const double *v, double *out)
 {
     (void)env, (void)x, (void)again;
     multiply(self, v, out);
@@ -163,7 +164,8 @@ static px_problem *create(px_env *env, const px_args *args)
                  .queries = queries,
                  .diagonal = diagonal,
                  .moments = moments,
-                 .hessian = hessian, .hessian_times = hessian_times},
+                 .hessian = hessian,
+                 .hessian_times = hessian_times},
         .dense = q.dense ? dense_symmetric_part(env, q.dense, entries) : NULL,
         .linear = linear ? px_duplicate(env, linear->data, n, sizeof(double)) : px_doubles(env, n),
         .diagonal = entries,

@@ -22,7 +22,8 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     return f;
 }
 
-static void hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+static void hessian_times(px_problem *self, px_env *env, const double *x, bool again,
+                          const double *v, double *out)
 {
     (void)env, (void)again;
     double b = ((rosenbrock *)self)->steepness, from_left = 0;
@@ -41,7 +42,8 @@ static px_problem *create(px_env *env, const px_args *args)
     for (size_t i = 0; i < n; i++)
         x0[i] = i % 2 ? 1 : -1.2;
     rosenbrock *p = px_alloc(env, 1, sizeof *p);
-    p->base = (px_problem){.eval = eval, .n = n, .nonconvex = true, .x0 = x0, .hessian_times = hessian_times};
+    p->base = (px_problem){
+        .eval = eval, .n = n, .nonconvex = true, .x0 = x0, .hessian_times = hessian_times};
     p->steepness = px_arg_number(args, "b");
     return &p->base;
 }

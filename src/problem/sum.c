@@ -47,7 +47,8 @@ static void add_multiple(double *to, double weight, const double *from, size_t c
         to[i] += weight * from[i];
 }
 
-static void hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+static void hessian_times(px_problem *self, px_env *env, const double *x, bool again,
+                          const double *v, double *out)
 {
     const sum *p = (sum *)self;
     for (size_t k = 0; k < p->count; k++) {

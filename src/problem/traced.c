@@ -24,7 +24,8 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     return value;
 }
 
-static void hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+static void hessian_times(px_problem *self, px_env *env, const double *x, bool again,
+                          const double *v, double *out)
 {
     px_differentiable *f = ((traced *)self)->f;
     if (!again || f->kind != PX_HESSIAN)
@@ -44,7 +45,10 @@ px_problem *px_problem_traced(px_env *env, px_differentiable *f, px_differentiab
 {
     traced *p = px_alloc(env, 1, sizeof *p);
     *p = (traced){.f = f, .residuals = residuals};
-    p->base = (px_problem){.eval = eval, .n = f->n, .opaque = true, .hessian_times = hessian_times,
+    p->base = (px_problem){.eval = eval,
+                           .n = f->n,
+                           .opaque = true,
+                           .hessian_times = hessian_times,
                            .gauss_newton = residuals ? gauss_newton : NULL};
     return &p->base;
 }

@@ -6,8 +6,8 @@
 #include "problem/problem.h"
 
 /*
- * f gives one number. Where that is |r|^2 / 2 for a function r, `residuals` may be r, and else it is
- * NULL. Both must outlast the problem.
+ * f gives one number. Where that is |r|^2 / 2 for a function r, `residuals` may be r, and else it
+ * is NULL. Both must outlast the problem.
  */
 px_problem *px_problem_traced(px_env *env, px_differentiable *f, px_differentiable *residuals);
 

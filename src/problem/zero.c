@@ -18,6 +18,7 @@ static px_sparse hessian(px_problem *self, px_env *env)
 
 px_problem *px_problem_zero(px_env *env, size_t n)
 {
-    px_problem zero = {.eval = eval, .n = n, .hessian = hessian};
+    px_problem zero = {
+        .eval = eval, .n = n, .hessian = hessian, .hessian_times = px_quintic_hessian_times};
     return px_duplicate(env, &zero, 1, sizeof zero);
 }

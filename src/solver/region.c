@@ -32,7 +32,8 @@ void px_region_restart(px_run *run, px_region *r, const px_point *from)
 void px_region_find_face(const px_run *run, px_region *r)
 {
     for (size_t i = 0; i < run->n; i++) {
-        px_coordinate h = i < run->penalised ? px_coordinate_of(run->separable, i) : (px_coordinate){0, -INFINITY, INFINITY};
+        px_coordinate h = i < run->penalised ? px_coordinate_of(run->separable, i)
+                                             : (px_coordinate){0, -INFINITY, INFINITY};
         double x = r->at.x[i], g = r->at.g[i] + px_region_ridge(run, i) * x;
         double side = x != 0 ? copysign(1, x) : -copysign(1, g), slope = g + side * h.l1;
         double lower = h.l1 > 0 && side > 0 ? fmax(h.lower, 0) : h.lower;
@@ -50,7 +51,9 @@ static double take_move(const px_run *run, px_region *r, bool *has_moved)
     double change = 0;
     for (size_t i = 0; i < run->n; i++) {
         double x = r->at.x[i], move = r->move[i];
-        double to = move <= r->lower[i] - x ? r->lower[i] : move >= r->upper[i] - x ? r->upper[i] : x + move;
+        double to = move <= r->lower[i] - x   ? r->lower[i]
+                    : move >= r->upper[i] - x ? r->upper[i]
+                                              : x + move;
         r->trial.x[i] = to;
         *has_moved |= to != x;
         change += (to - x) * (r->slope[i] - r->at.g[i] + px_region_ridge(run, i) * (to - x) / 2);

@@ -121,7 +121,8 @@ static double ridge_of(const px_scaling *s, size_t i)
     return is_separable(s) && i < s->h->n ? s->h->separable->l2 : 0;
 }
 
-static void hessian_times(px_problem *self, px_env *env, const double *z, bool again, const double *v, double *out)
+static void hessian_times(px_problem *self, px_env *env, const double *z, bool again,
+                          const double *v, double *out)
 {
     px_scaling *s = (px_scaling *)self;
     px_scaling_to_user(s, z, s->x);

@@ -27,8 +27,6 @@ for _, kind in ipairs(core.kinds) do
     end)
 end
 
-local WITHOUT_HESSIAN = { classifier = true, autoencoder = true }
-
 local function check_hessian(p)
     local x, v, h = p.x0 + 0.3 * random(2):normal(p.n), random(3):normal(p.n), 1e-6
     local expected = (select(2, p:eval(x + h * v)) - select(2, p:eval(x - h * v))) / (2 * h)
@@ -38,13 +36,11 @@ end
 
 for _, kind in ipairs(core.kinds) do
     t.test("the Hessian of " .. kind.key, function()
-        local p = problem[kind.key](table.unpack(instances[kind.key]))
-        if WITHOUT_HESSIAN[kind.key] then return t.fails("no second derivatives", p.hessian, p, p.x0) end
-        check_hessian(p)
+        check_hessian(problem[kind.key](table.unpack(instances[kind.key])))
     end)
 end
 
-t.test("Hessians of sums and multiples, and of sparse and wide data", function()
+t.test("Hessians of sums and multiples, of sparse and wide data, of operators and of several batches", function()
     local rng = random(4)
     for _, shape in ipairs { { 300, 20 }, { 20, 400 } } do
         local A = (rng:normal(shape[1], shape[2]) - 1):relu():sparse()
@@ -52,6 +48,9 @@ t.test("Hessians of sums and multiples, and of sparse and wide data", function()
         check_hessian(p)
         check_hessian(3 * p - problem.new { x0 = p.x0, f = function(x) return x:sin():norm() ^ 2 end } / 2)
     end
+    local X = rng:normal(200, 35):relu()
+    check_hessian(problem.classifier(X:sparse(), rng:integers(200, 1, 3), { hidden = 2, activation = "tanh", l2 = 0.1 }))
+    check_hessian(problem.cauchy(operator.difference(9), rng:normal(8), { intercept = true, l2 = 0.1 }))
     t.near(problem.rosenbrock():hessian { 1, 1 }:flatten(), { 802, -400, -400, 200 }, 0)
     t.near(problem.himmelblau():hessian { 0, 0 }:flatten(), { -42, 0, 0, -26 }, 1e-12)
 end)

@@ -22,8 +22,8 @@ end
 
 local function product(who, p, x, v)
     return core.hessian_times(class.smooth(p), who, x, v)
-        or options.fail(who, "this problem has no second derivatives: they need f without fg, or a built-in "
-            .. "problem other than a network or a distributed one")
+        or options.fail(who, "this problem has no second derivatives (one with fg has none, nor has a "
+            .. "native or a distributed one)")
 end
 
 local function hessian(who, p, x)

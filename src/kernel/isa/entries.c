@@ -23,25 +23,25 @@ PX_INLINE px_vec sech2_of(px_vec v)
     return 4 * small / ((1 + small) * (1 + small));
 }
 
-#define UNARY(name, formula) \
-    PX_INLINE px_vec name##_lanes(px_vec v) \
-    { \
-        return formula; \
-    } \
-    static void name##_loop(const double *x, double *out, size_t n) \
-    { \
-        size_t i = 0; \
-        for (; i + PX_LANES <= n; i += PX_LANES) \
-            px_store(out + i, name##_lanes(px_load(x + i))); \
-        if (i < n) \
-            px_store_some(out + i, name##_lanes(px_load_some(x + i, n - i)), n - i); \
+#define UNARY(name, formula)                                                                       \
+    PX_INLINE px_vec name##_lanes(px_vec v)                                                        \
+    {                                                                                              \
+        return formula;                                                                            \
+    }                                                                                              \
+    static void name##_loop(const double *x, double *out, size_t n)                                \
+    {                                                                                              \
+        size_t i = 0;                                                                              \
+        for (; i + PX_LANES <= n; i += PX_LANES)                                                   \
+            px_store(out + i, name##_lanes(px_load(x + i)));                                       \
+        if (i < n)                                                                                 \
+            px_store_some(out + i, name##_lanes(px_load_some(x + i, n - i)), n - i);               \
     }
 
-#define UNARY_BY_ENTRY(name, function) \
-    static void name##_loop(const double *x, double *out, size_t n) \
-    { \
-        for (size_t i = 0; i < n; i++) \
-            out[i] = function(x[i]); \
+#define UNARY_BY_ENTRY(name, function)                                                             \
+    static void name##_loop(const double *x, double *out, size_t n)                                \
+    {                                                                                              \
+        for (size_t i = 0; i < n; i++)                                                             \
+            out[i] = function(x[i]);                                                               \
     }
 
 UNARY(abs, px_abs(v))
@@ -81,27 +81,28 @@ PX_INLINE const double *lanes_of(px_operand operand, double *copies)
 }
 
 /* A repeated operand is read from a vector's worth of copies, so the loop has no branch. */
-#define BINARY(name, formula) \
-    PX_INLINE px_vec name##_lanes(px_vec a, px_vec b) \
-    { \
-        return formula; \
-    } \
-    static void name##_loop(px_operand left, px_operand right, double *out, size_t n) \
-    { \
-        double copies[2][PX_LANES]; \
-        const double *a = lanes_of(left, copies[0]), *b = lanes_of(right, copies[1]); \
-        size_t a_step = left.repeated ? 0 : PX_LANES, b_step = right.repeated ? 0 : PX_LANES; \
-        for (; n >= PX_LANES; n -= PX_LANES, out += PX_LANES, a += a_step, b += b_step) \
-            px_store(out, name##_lanes(px_load(a), px_load(b))); \
-        if (n) \
-            px_store_some(out, name##_lanes(px_load_some(a, n), px_load_some(b, n)), n); \
+#define BINARY(name, formula)                                                                      \
+    PX_INLINE px_vec name##_lanes(px_vec a, px_vec b)                                              \
+    {                                                                                              \
+        return formula;                                                                            \
+    }                                                                                              \
+    static void name##_loop(px_operand left, px_operand right, double *out, size_t n)              \
+    {                                                                                              \
+        double copies[2][PX_LANES];                                                                \
+        const double *a = lanes_of(left, copies[0]), *b = lanes_of(right, copies[1]);              \
+        size_t a_step = left.repeated ? 0 : PX_LANES, b_step = right.repeated ? 0 : PX_LANES;      \
+        for (; n >= PX_LANES; n -= PX_LANES, out += PX_LANES, a += a_step, b += b_step)            \
+            px_store(out, name##_lanes(px_load(a), px_load(b)));                                   \
+        if (n)                                                                                     \
+            px_store_some(out, name##_lanes(px_load_some(a, n), px_load_some(b, n)), n);           \
     }
 
-#define BINARY_BY_ENTRY(name, function) \
-    static void name##_loop(px_operand left, px_operand right, double *out, size_t n) \
-    { \
-        for (size_t i = 0; i < n; i++) \
-            out[i] = function(left.data[left.repeated ? 0 : i], right.data[right.repeated ? 0 : i]); \
+#define BINARY_BY_ENTRY(name, function)                                                            \
+    static void name##_loop(px_operand left, px_operand right, double *out, size_t n)              \
+    {                                                                                              \
+        for (size_t i = 0; i < n; i++)                                                             \
+            out[i] =                                                                               \
+                function(left.data[left.repeated ? 0 : i], right.data[right.repeated ? 0 : i]);    \
     }
 
 BINARY(add, a + b)

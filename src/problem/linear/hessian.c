@@ -24,22 +24,25 @@ static double curvature(px_loss_name loss, double score, double target, double p
     }
 }
 
-static void find_curvatures(const px_linear *p, px_env *env, const double *x)
+void px_linear_set_curvatures(const px_linear *p, const double *x, const double *scores)
 {
     const px_design *d = p->design;
-    double *scores = px_doubles(env, d->rows), offset = p->base.unpenalised ? x[d->cols] : 0;
-    px_design_product(d, x, scores);
+    double offset = p->base.unpenalised ? x[d->cols] : 0;
     for (size_t i = 0; i < d->rows; i++)
         p->curvatures[i] = curvature(p->model->loss, scores[px_design_user_row(d, i)] + offset,
                                      p->terms.targets[i], p->terms.parameter);
-    px_release(env, scores);
 }
 
-void px_linear_hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+void px_linear_hessian_times(px_problem *self, px_env *env, const double *x, bool again,
+                             const double *v, double *out)
 {
     const px_linear *p = (px_linear *)self;
-    if (!again)
-        find_curvatures(p, env, x);
+    if (!again) {
+        double *scores = px_doubles(env, p->design->rows);
+        px_design_product(p->design, x, scores);
+        px_linear_set_curvatures(p, x, scores);
+        px_release(env, scores);
+    }
     size_t cols = p->design->cols;
     px_loss_terms terms = {p->curvatures, p->terms.weights, self->unpenalised ? v[cols] : 0};
     px_loss_sums sums = px_design_pass(p->design, PX_CURVED, &terms, v, out);

@@ -41,7 +41,7 @@ typedef struct {
     px_block blocks[2];
     px_column_moments columns;
     double *curvatures; /* of the loss in each row, at the x of the last Hessian product */
-    px_problem *gram; /* the same f from the Gram matrix, where that is faster; else NULL */
+    px_problem *gram;   /* the same f from the Gram matrix, where that is faster; else NULL */
 } px_linear;
 
 /* From the arguments A and model->targets, and PX_LINEAR_OPTIONS. */
@@ -51,6 +51,8 @@ px_problem *px_linear_new(px_env *env, const px_args *args, const px_linear_mode
 double px_linear_pass(const px_linear *p, const double *x, double *g);
 
 px_hessian_product px_linear_hessian_times;
+/* From the scores A x, in the user's order and without the intercept. */
+void px_linear_set_curvatures(const px_linear *p, const double *x, const double *scores);
 
 /* The parts that a model with several scores for each row builds on. */
 

@@ -67,6 +67,21 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     return has_ridge ? px_linear_finish(&p->linear, loss, x, g) : loss / self->samples;
 }
 
+static void hessian_times(px_problem *self, px_env *env, const double *x, bool again,
+                          const double *v, double *out)
+{
+    static const px_linear_model curved = {.loss = PX_CURVED};
+    matrix_free copy = *(matrix_free *)self;
+    px_linear *p = &copy.linear;
+    if (!again) {
+        p->map->apply(p->map, env, x, copy.scores);
+        px_linear_set_curvatures(p, x, copy.scores);
+    }
+    p->model = &curved;
+    p->terms.targets = p->curvatures;
+    eval(&p->base, env, v, out);
+}
+
 /* For z of random signs, the variance of Az over the rows has the sum of the columns' as its mean.
  */
 static double typical_variance(const matrix_free *p, px_env *env)
@@ -157,6 +172,7 @@ px_problem *px_matrix_free_new(px_env *env, const px_linear *model, px_operator 
     p->sums = px_alloc(env, (size_t)p->parts, sizeof *p->sums);
     px_problem *base = &p->linear.base;
     base->eval = eval;
+    base->hessian_times = hessian_times;
     base->queries = queries;
     base->moments = base->unpenalised ? moments : NULL;
     base->subproblem = NULL;

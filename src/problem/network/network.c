@@ -239,7 +239,10 @@ void px_network_init(px_network *net, px_env *env, const px_args *args, size_t o
 {
     px_matrix X = px_arg_matrix(args, "X");
     *net = (px_network){
-        .base = {.eval = eval, .samples = (double)X.rows, .layered = true},
+        .base = {.eval = eval,
+                 .hessian_times = px_network_hessian_times,
+                 .samples = (double)X.rows,
+                 .layered = true},
         .l2 = px_arg_number(args, "l2"),
         .activation = chosen_activation(args),
         .neurons = PX_KERNELS(px_neuron),

@@ -6,6 +6,7 @@
 #ifndef PX_PROBLEM_NETWORK_NETWORK_H
 #define PX_PROBLEM_NETWORK_NETWORK_H
 
+#include "autodiff/tape.h"
 #include "problem/network/batches.h"
 #include "problem/network/layer.h"
 #include "problem/problem.h"
@@ -39,9 +40,14 @@ typedef struct {
 /* Applies the last layer, and returns the batch's summed loss. Runs inside a parallel region. */
 typedef double px_head(const px_pass *pass);
 
+/* The same loss on a tape, from the last layer's sums z and the batch's samples, each a row. */
+typedef px_id px_recorded_head(const px_network *net, px_tape *t, const px_batch *X, px_id samples,
+                               px_id z);
+
 struct px_network {
     px_problem base;
     px_head *loss;
+    px_recorded_head *recorded_loss;
     double loss_scale, l2;
     px_activation activation;
     const px_neuron_kernels *neurons;
@@ -66,9 +72,11 @@ struct px_network {
 
 /* The argument X, checked. */
 px_matrix px_network_samples(px_env *env, const px_args *args);
-/* Fills in all but base.queries, loss and loss_scale. Each worker gets `scratch` doubles. */
+/* Fills in all but base.queries, both losses and loss_scale. Each worker gets `scratch` doubles. */
 void px_network_init(px_network *net, px_env *env, const px_args *args, size_t outputs,
                      size_t scratch);
+
+px_hessian_product px_network_hessian_times;
 
 /* The samples that a query names, or the network's own where it names none. */
 px_batches px_network_query_data(const px_network *net, px_env *env, const px_value *data);

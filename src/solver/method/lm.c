@@ -1,7 +1,7 @@
 /*
- * Levenberg-Marquardt, in the form of J. J. More, "The Levenberg-Marquardt algorithm: implementation
- * and theory" (1978). The move s minimises the Gauss-Newton model within |D s| <= radius, where D
- * holds the largest norm that each column of the Jacobian has had.
+ * Levenberg-Marquardt, in the form of J. J. More, "The Levenberg-Marquardt algorithm:
+ * implementation and theory" (1978). The move s minimises the Gauss-Newton model within |D s| <=
+ * radius, where D holds the largest norm that each column of the Jacobian has had.
  */
 #include "base/blas.h"
 #include "solver/region.h"
@@ -16,8 +16,8 @@ static const double SLACK = 0.1;           /* of the length, around the radius *
 
 typedef struct {
     px_region region;
-    double *sizes;  /* D */
-    double *matrix; /* J'J with the ridge term, divided by D on both sides */
+    double *sizes;                    /* D */
+    double *matrix;                   /* J'J with the ridge term, divided by D on both sides */
     double *factor, *scaled, *solved; /* scratch space; `scaled` is D s */
     bool *fixed;
     double damping;
@@ -53,7 +53,8 @@ static bool solve_free(const px_run *run, lm *s)
     }
     int size = (int)n;
     return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', size, s->factor, size) == 0 &&
-           LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'U', size, 1, s->factor, size, s->solved, size) == 0;
+           LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'U', size, 1, s->factor, size, s->solved, size) ==
+               0;
 }
 
 /* Sets the move for the present damping, and returns its length; infinite if there is none. */
@@ -167,10 +168,11 @@ static void restart(px_run *run, void *state, const px_point *from)
 }
 
 const px_method px_lm = {
-    .declaration = {"lm", "Levenberg-Marquardt, for problem.residuals.",
-                    "A trust region on the Gauss-Newton model, scaled by the columns of the Jacobian. h may\n"
-                    "have bounds, l1 and ridge terms. Each iteration forms the Jacobian and JᵀJ as dense\n"
-                    "matrices, which `evaluations` does not count. The trace has radius and damping."},
+    .declaration =
+        {"lm", "Levenberg-Marquardt, for problem.residuals.",
+         "A trust region on the Gauss-Newton model, scaled by the columns of the Jacobian. h may\n"
+         "have bounds, l1 and ridge terms. Each iteration forms the Jacobian and JᵀJ as dense\n"
+         "matrices, which `evaluations` does not count. The trace has radius and damping."},
     .needs = {"residuals", "faces"},
     .scaled = true,
     .series = {"radius", "damping"},

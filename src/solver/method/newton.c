@@ -74,8 +74,10 @@ static double next_direction(const px_run *run, newton *s, double length, double
 static double length_to_boundary(const px_run *run, newton *s)
 {
     px_combine(run, s->candidate, 1, s->region.move, 1, s->change);
-    double dd = px_dot(run, s->direction, s->direction), along = px_dot(run, s->candidate, s->direction) / dd;
-    double room = fmax(0, s->region.radius * s->region.radius - px_dot(run, s->candidate, s->candidate)) / dd;
+    double dd = px_dot(run, s->direction, s->direction),
+           along = px_dot(run, s->candidate, s->direction) / dd;
+    double room =
+        fmax(0, s->region.radius * s->region.radius - px_dot(run, s->candidate, s->candidate)) / dd;
     double root = sqrt(along * along + room);
     return along > 0 ? room / (along + root) : root - along;
 }
@@ -91,7 +93,8 @@ static void conjugate_gradients(px_run *run, newton *s, double goal)
     size_t most = px_min_size(MOST_PRODUCTS, 3 * run->n);
     for (size_t k = 0; k < most && squares > goal * goal && !(k > 0 && px_interrupted); k++) {
         multiply(run, s, s->direction);
-        double curvature = px_dot(run, s->direction, s->product), longest = length_to_boundary(run, s);
+        double curvature = px_dot(run, s->direction, s->product),
+               longest = length_to_boundary(run, s);
         bool is_inside = curvature > 0 && squares / curvature < longest;
         double length = is_inside ? squares / curvature : longest;
         px_combine(run, s->change, 1, s->change, length, s->direction);
@@ -115,7 +118,8 @@ static double projected_search(px_run *run, newton *s)
         }
         multiply(run, s, s->direction);
         double curvature = px_dot(run, s->direction, s->product);
-        double change = px_dot(run, s->gradient, s->direction) + (isfinite(curvature) ? curvature / 2 : 0);
+        double change =
+            px_dot(run, s->gradient, s->direction) + (isfinite(curvature) ? curvature / 2 : 0);
         if (change < 0) {
             px_copy(run, r->move, s->candidate);
             px_combine(run, s->gradient, 1, s->gradient, 1, s->product);
@@ -132,7 +136,8 @@ static bool fix_those_on_bounds(const px_run *run, newton *s)
     const px_region *r = &s->region;
     bool any = false;
     for (size_t i = 0; i < run->n; i++) {
-        bool has_hit = !s->fixed[i] && s->change[i] != 0 && r->move[i] == px_region_clamp(r, i, copysign(INFINITY, s->change[i]));
+        bool has_hit = !s->fixed[i] && s->change[i] != 0 &&
+                       r->move[i] == px_region_clamp(r, i, copysign(INFINITY, s->change[i]));
         s->fixed[i] |= has_hit;
         any |= has_hit;
     }
@@ -174,10 +179,12 @@ static bool find_negative_curvature(px_run *run, newton *s)
     px_random rng = px_random_seeded(1);
     for (size_t i = 0; i < run->n; i++)
         s->residual[i] = s->direction[i] = s->fixed[i] ? 0 : px_random_normal(&rng);
-    double squares = px_dot(run, s->residual, s->residual), goal = DBL_EPSILON * squares, largest = 0;
+    double squares = px_dot(run, s->residual, s->residual), goal = DBL_EPSILON * squares,
+           largest = 0;
     for (size_t k = 0; k < px_min_size(SADDLE_PRODUCTS, run->n) && squares > goal; k++) {
         multiply(run, s, s->direction);
-        double curvature = px_dot(run, s->direction, s->product), size = px_dot(run, s->direction, s->direction);
+        double curvature = px_dot(run, s->direction, s->product),
+               size = px_dot(run, s->direction, s->direction);
         largest = fmax(largest, fabs(curvature) / size);
         if (!(curvature > 0)) {
             px_copy(run, s->escape, s->direction);
@@ -190,7 +197,8 @@ static bool find_negative_curvature(px_run *run, newton *s)
 
 static double first_radius(const px_run *run, const px_region *r)
 {
-    double size = sqrt(px_dot(run, r->at.x, r->at.x)), descent = run->step0 * sqrt(px_dot(run, r->at.g, r->at.g));
+    double size = sqrt(px_dot(run, r->at.x, r->at.x)),
+           descent = run->step0 * sqrt(px_dot(run, r->at.g, r->at.g));
     return fmax(size, 10 * descent);
 }
 
@@ -235,7 +243,8 @@ static void *init(px_run *run, const px_args *args)
     px_keep_number(run, "products", &s->products);
     px_keep_count(run, "at_saddle", &s->at_saddle, 1);
     px_vector_init(run, &s->escape, "escape");
-    double **scratch[] = {&s->gradient, &s->change, &s->residual, &s->direction, &s->product, &s->candidate};
+    double **scratch[] = {&s->gradient,  &s->change,  &s->residual,
+                          &s->direction, &s->product, &s->candidate};
     for (size_t k = 0; k < PX_COUNT(scratch); k++)
         *scratch[k] = px_doubles(run->env, run->n);
     s->fixed = px_alloc(run->env, run->n, sizeof *s->fixed);
@@ -250,10 +259,11 @@ static void restart(px_run *run, void *state, const px_point *from)
 }
 
 const px_method px_newton = {
-    .declaration = {"newton", "Newton's method in a trust region, with conjugate gradients.",
-                    "It uses exact Hessian products, and leaves saddle points along negative curvature. h may\n"
-                    "have bounds, l1 and ridge terms. `evaluations` does not count the products, which\n"
-                    "trace.products adds up."},
+    .declaration =
+        {"newton", "Newton's method in a trust region, with conjugate gradients.",
+         "It uses exact Hessian products, and leaves saddle points along negative curvature. h may\n"
+         "have bounds, l1 and ridge terms. `evaluations` does not count the products, which\n"
+         "trace.products adds up."},
     .needs = {"hessian", "faces"},
     .scaled = true,
     .series = {"radius", "products"},
