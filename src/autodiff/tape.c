@@ -18,8 +18,24 @@ static inline px_id append(px_tape *t, px_node node)
 {
     if ((size_t)t->count == t->capacity)
         grow(t);
-    t->nodes[t->count] = node;
+    /* Member by member, since reading a struct just after writing its bytes stalls the processor. */
+    px_node *last = &t->nodes[t->count];
+    last->op = node.op;
+    last->depends = node.depends;
+    last->is_number = node.is_number;
+    last->a = node.a;
+    last->b = node.b;
+    last->variant = node.variant;
+    if (node.is_number)
+        last->number = node.number;
+    else
+        last->array = node.array;
     return t->count++;
+}
+
+static inline bool is_literal(const px_node *node)
+{
+    return node->op == PX_AD_CONSTANT && node->is_number;
 }
 
 void px_tape_clear(px_tape *t)
@@ -32,7 +48,15 @@ void px_tape_clear(px_tape *t)
 
 px_id px_tape_number(px_tape *t, double value)
 {
-    return append(t, (px_node){PX_AD_CONSTANT, .is_number = true, .number = value});
+    uint64_t bits, theirs;
+    memcpy(&bits, &value, sizeof bits);
+    px_id *recent = &t->recent[(bits * 0x9E3779B97F4A7C15U >> 32) % PX_COUNT(t->recent)];
+    if (*recent > 0 && *recent < t->count && is_literal(&t->nodes[*recent])) {
+        memcpy(&theirs, &t->nodes[*recent].number, sizeof theirs);
+        if (theirs == bits)
+            return *recent;
+    }
+    return *recent = append(t, (px_node){PX_AD_CONSTANT, .is_number = true, .number = value});
 }
 
 static px_id append_shaped(px_tape *t, px_node node, px_shape shape, const void *detail)
@@ -124,11 +148,6 @@ static px_id add_node(px_tape *t, px_node node, px_shape shape, const void *deta
     if (!t->deferring)
         evaluate(t, id);
     return id;
-}
-
-static inline bool is_literal(const px_node *node)
-{
-    return node->op == PX_AD_CONSTANT && node->is_number;
 }
 
 static inline bool is_exactly(const px_node *node, double value)

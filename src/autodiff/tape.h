@@ -109,6 +109,7 @@ typedef struct {
     px_id recorded; /* the nodes before this one are the function's own, and the rest derivatives */
     size_t capacity;
     px_arena arena;
+    px_id recent[64]; /* where a constant may be already, by a hash of its bits */
     bool deferring; /* see px_tape_defer */
 } px_tape;
 
