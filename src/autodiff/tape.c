@@ -18,7 +18,8 @@ static inline px_id append(px_tape *t, px_node node)
 {
     if ((size_t)t->count == t->capacity)
         grow(t);
-    /* Member by member, since reading a struct just after writing its bytes stalls the processor. */
+    /* Member by member, since reading a struct just after writing its bytes stalls the processor.
+     */
     px_node *last = &t->nodes[t->count];
     last->op = node.op;
     last->depends = node.depends;

@@ -110,7 +110,7 @@ typedef struct {
     size_t capacity;
     px_arena arena;
     px_id recent[64]; /* where a constant may be already, by a hash of its bits */
-    bool deferring; /* see px_tape_defer */
+    bool deferring;   /* see px_tape_defer */
 } px_tape;
 
 void px_tape_clear(px_tape *t);
