@@ -182,6 +182,7 @@ static bool is_confirmed(px_differentiable *f, const double *x, const double *va
     const double *plain = f->host->evaluate(f, x, &count);
     set_size(f, count);
     double allowed = AGREEMENT * px_reduce(PX_REDUCE_NORM_MAX, plain, count);
+    allowed = isfinite(allowed) ? allowed : 0;
     for (size_t i = 0; i < count; i++)
         if (plain[i] != value[i] && !(isnan(plain[i]) && isnan(value[i])) &&
             !(fabs(plain[i] - value[i]) <= allowed))

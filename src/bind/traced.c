@@ -182,7 +182,7 @@ void px_lua_before_write(lua_State *L, int index)
 static px_id constant_node(lua_State *L, px_lua_differentiable *f, int index, const char *who)
 {
     px_tape *t = &f->base.tape;
-    if (lua_type(L, index) == LUA_TNUMBER)
+    if (lua_isnumber(L, index)) /* the math library takes numerals too */
         return px_tape_number(t, lua_tonumber(L, index));
     px_matrix a = px_lua_check_any(L, index, who, "the operand");
     if (a.sparse) {

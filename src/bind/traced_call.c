@@ -281,11 +281,23 @@ static int record(px_traced_call *c, const px_recorder *r)
         px_tape_guard(c->tape, r->record(c));
         return results;
     }
-    if (lua_istable(L, -1))
-        return r->record(c), 1;
+    if (lua_istable(L, -1)) {
+        r->record(c);
+        return 1;
+    }
     const px_array *result = result_array(c, 1);
     c->shape = result ? (px_shape){result->rows, result->cols} : PX_NUMBER_SHAPE;
     return record_results(c, r, results);
+}
+
+static bool all_of_this_call(const px_traced_call *c)
+{
+    for (int i = 1; i <= c->count; i++) {
+        const px_traced *v = px_lua_test_traced(c->L, i);
+        if (v && v->call != c->f->call)
+            return false;
+    }
+    return true;
 }
 
 /* Whether the operation can run on plain values, after any guards that this needs. */
@@ -304,15 +316,18 @@ static bool needs_no_record(const px_traced_call *c, const px_recorder *r)
         return true;
     }
     if (r->effect == PX_STEPS || r->effect == PX_DECIDES) {
-        for (int i = 1; r->record && !c->f->for_replay && i <= c->count; i++)
+        if (r->record && c->f->for_replay && all_of_this_call(c))
+            return false;
+        for (int i = 1; r->record && i <= c->count; i++)
             px_lua_guard(c->L, i);
-        return !r->record || !c->f->for_replay;
+        return true;
     }
-    if (r->operands >= 0 && r->effect != PX_EDITS)
-        freeze_arguments(
-            c, r->operands + 1,
-            "cannot be differentiated with respect to argument %d (or write the gradient yourself, with fg)");
-    return false;
+    if (r->operands < 0 || r->effect == PX_EDITS)
+        return false;
+    freeze_arguments(c, r->operands + 1,
+                     "cannot be differentiated with respect to argument %d (or write the "
+                     "gradient yourself, with fg)");
+    return r->operands == 1 && !px_lua_test_traced(c->L, 1);
 }
 
 int px_lua_call_traced(lua_State *L, const px_operation *op, const px_recorder *recorder,

@@ -192,7 +192,7 @@ t.test("a smooth point gives no NaN, whichever way an entry is left out", functi
         variance = { function(x) return x:std() ^ 2 + x[1] end, { 0, 0 }, { 1, 0 } },
         length = { function(x) return math.sqrt(x:dot(x)) ^ 3 + x[2] end, { 0, 0 }, { 0, 1 } },
         distance = { function(x) return math.cos(math.sqrt(x[1] * x[1] + x[2] ^ 2)) end, { 0, 0 }, { 0, 0 } },
-        where = { function(x) return x:gt(0):where(x:sqrt():slice(1, 2), 0):sum() end, { -1, 4 }, { 0, 0.25 } },
+        where = { function(x) return x:gt(0):where(x:sqrt():slice(1), 0):sum() end, { -1, 4 }, { 0, 0.25 } },
         slice = { function(x) return x:sqrt():slice(2):sum() end, { -1, 4 }, { 0, 0.25 } },
         entry = { function(x) return x:log():reshape(1, 2):t():get(2, 1) end, { 0, 4 }, { 0, 0.25 } },
         write = { function(x) return x:sqrt():set_slice(1, { 0 }):sum() end, { -1, 4 }, { 0, 0.25 } },

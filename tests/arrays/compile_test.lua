@@ -18,8 +18,8 @@ t.test("a replay runs no Lua, on either side of a branch or a mask", function()
     local rng = random(1)
     for _ = 1, 1000 do
         local x = rng:normal(3)
-        local expected = 2 * x:relu() + { x[1] < 0 and 2 * x[1] or 3, x[2] > 0 and 1 or 0, x[3] > 0 and 1 or -1 }
-        t.close(select(2, p:eval(x)), expected, 1e-15)
+        local slopes = { x[1] < 0 and 2 * x[1] or 3, x[2] > 0 and 1 or 0, x[3] > 0 and 1 or -1 }
+        t.close(select(2, p:eval(x)), 2 * x:relu() + slopes, 1e-15)
     end
     t.at_most(counter.calls, 20)
 end)
@@ -87,6 +87,14 @@ t.test("long arrays give the same bits on any number of threads", function()
     proxlua.threads(threads)
     t.near(found[1], expected, 1e-10)
     t.near(found[2], found[1], 0)
+end)
+
+t.test("what an inner problem sees of the outer x is a branch too", function()
+    local p = counted(function(x)
+        local inner = counted(function(z) return z[1] * (1 + x:gt(0)[1]) end, { 1 })
+        return inner:eval { 2 } * x[1]
+    end, { 1 })
+    for k = 1, 40 do t.near(select(2, p:eval { k % 13 - 0.5 }), { k % 13 > 0 and 4 or 2 }, 0) end
 end)
 
 t.test("misuse", function()

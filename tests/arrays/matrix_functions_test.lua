@@ -8,7 +8,8 @@ t.test("values worked out by hand", function()
     local A, B = matrix { { 4, 2 }, { 2, 5 } }, matrix { { 0, 2 }, { 3, 1 } }
     t.near(A:chol():flatten(), { 2, 0, 1, 2 }, 1e-15)
     t.near(B:inv():flatten(), { -1 / 6, 1 / 3, 1 / 2, 0 }, 1e-15)
-    t.near({ A:det(), B:det(), A:logdet(), B:trace(), A:sparse():trace() }, { 16, -6, math.log(16), 1, 9 }, 1e-14)
+    t.near({ A:det(), B:det(), A:logdet(), B:trace(), A:sparse():trace() },
+        { 16, -6, math.log(16), 1, 9 }, 1e-14)
     t.near(vector.concat(matrix { { 3, 1 }, { 4, 0 } }:qr()), { 0.6, 0.8, 0.8, -0.6, 5, 0.6, 0, 0.8 }, 1e-15)
     t.near(vector.concat(matrix { { -2, 1, 3 } }:qr()), { -1, 2, -1, -3 }, 0)
     t.equal((-A):logdet(), -math.huge)
@@ -51,10 +52,13 @@ local CASES = {
     solve = function(x) return square(x):solve(x:slice(7):reshape(3, 2)) end,
     tall_solve = function(x) return x:slice(1, 8):reshape(4, 2):solve(x:slice(9)) end,
     wide_solve = function(x) return x:slice(1, 10):reshape(2, 5):solve(x:slice(11)) end,
-    norms = function(x) return vector.concat(x:norm(1.5), x:reshape(3, 4):norm(3, 1), x:reshape(3, 4):norm(2, 2)) end,
+    norms = function(x)
+        return vector.concat(x:norm(1.5), x:reshape(3, 4):norm(3, 1), x:reshape(3, 4):norm(2, 2))
+    end,
     entrywise = function(x)
-        return vector.concat(x:tan(), x:asin(), x:acos(), x:atan(), x:sinh(), x:cosh(), x:asinh(), (x + 2):acosh(),
-            x:atanh(), x:erf(), x:atan2(x:reverse()), x:softplus(), x:expm1(), x:log1p(), (x + 1) ^ x)
+        return vector.concat(x:tan(), x:asin(), x:acos(), x:atan(), x:sinh(), x:cosh(), x:asinh(),
+            (x + 2):acosh(), x:atanh(), x:erf(), x:atan2(x:reverse()), x:softplus(), x:expm1(), x:log1p(),
+            (x + 1) ^ x)
     end,
     operators = function(x) return (operator.gradient(3, 4) * x) ^ 2 * operator.difference(25) end,
 }

@@ -40,7 +40,8 @@ end
 local function random_program(length)
     local lines = {}
     for k = 1, length do
-        lines[k] = { STATEMENTS[pick(#STATEMENTS)], pick(REGISTERS), pick(REGISTERS), pick(REGISTERS), pick(N), pick(N) }
+        local statement = STATEMENTS[pick(#STATEMENTS)]
+        lines[k] = { statement, pick(REGISTERS), pick(REGISTERS), pick(REGISTERS), pick(N), pick(N) }
     end
     return function(x)
         local v, s = { x, x:sin(), x - C, x:reverse() }, { x[1], x[2] * x[3], x:sum() / N, x[4] }

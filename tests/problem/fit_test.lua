@@ -13,9 +13,11 @@ end
 
 t.test("lm and newton agree with prox_lbfgs under bounds, l1 and ridge terms, scaled or not", function()
     for _, h in ipairs {
-        prox.nonneg(), prox.box(-0.1, 0.5), prox.l1(8), prox.elastic_net(5, 3), prox.l1(5) + prox.box(-0.1, 0.5),
+        prox.nonneg(), prox.box(-0.1, 0.5), prox.l1(8), prox.elastic_net(5, 3),
+        prox.l1(5) + prox.box(-0.1, 0.5),
     } do
-        local expected = solver.prox_lbfgs(problem.least_squares(A, b, { h = h * (1 / 40) }), { tol = 1e-12 }).x
+        local as_mean = problem.least_squares(A, b, { h = h * (1 / 40) })
+        local expected = solver.prox_lbfgs(as_mean, { tol = 1e-12 }).x
         for _, method in ipairs { "lm", "newton" } do
             for _, scale in ipairs { true, false, vector { 1, 0.1, 10, 1, 0.01 } } do
                 local r = solve(linear_fit { h = h }, { method = method, scale = scale })
@@ -41,7 +43,8 @@ t.test("robust losses have their stated values and minimisers", function()
     for loss, value in pairs {
         squared = 18, huber = 4 * 2.5, soft_l1 = 4 * (math.sqrt(10) - 1), cauchy = 2 * math.log(10),
     } do
-        local p = problem.residuals { x0 = { 0 }, loss = loss, delta = 2, r = function(x) return { x[1], x[1] - 6 } end }
+        local function r(x) return { x[1], x[1] - 6 } end
+        local p = problem.residuals { x0 = { 0 }, loss = loss, delta = 2, r = r }
         t.close(p:eval { 0 }, value, 1e-15, loss)
         t.at_most(p:check_gradient { 0 }.error, 1e-7, loss)
         t.near(p:jacobian { 0 }:flatten(), { 1, 1 }, 0, loss)
@@ -60,12 +63,14 @@ t.test("newton leaves a saddle point, and stays at a minimum on a bound", functi
     t.near(solver.newton(problem.new { x0 = { 0, 0 }, f = f, h = prox.box(-2, 0) }).x, { 0, -1 }, 1e-7)
     t.near(solver.newton(problem.new { x0 = { 0, 0 }, f = f, h = prox.box(0, 0.5) }).x, { 0, 0.5 }, 1e-7)
     t.near(solver.newton(problem.new { x0 = { 0, 0 }, f = f, h = prox.l1(3) }).x, { 0, 0 }, 0)
-    t.at_most(solver.newton(problem.nmf({ { 1, 2 }, { 2, 4 } }, { rank = 1, x0 = vector.zeros(4) })).objective, 1e-12)
+    local from_zero = problem.nmf({ { 1, 2 }, { 2, 4 } }, { rank = 1, x0 = vector.zeros(4) })
+    t.at_most(solver.newton(from_zero).objective, 1e-12)
 end)
 
 t.test("newton follows centred variables, and backs away from a barrier", function()
     local years = vector.range(1990, 2020)
-    local r = solver.newton(problem.least_squares(years:reshape(31, 1), 0.5 * years - 900, { intercept = true }))
+    local p = problem.least_squares(years:reshape(31, 1), 0.5 * years - 900, { intercept = true })
+    local r = solver.newton(p)
     t.close(r.x, { 0.5, -900 }, 1e-8)
     t.at_most(r.iterations, 10)
     local barrier = problem.new { x0 = { 50 }, f = function(x) return x[1] - math.log(x[1]) end }
@@ -87,10 +92,12 @@ t.test("standard errors, against the textbook's formulas", function()
     end
     -- Log odds of 3 in 4, and the logarithm of a mean count of 3 over 4 rows.
     local ones = matrix.ones(4, 1)
-    t.close(problem.logistic(ones, { 1, 1, 1, 0 }):standard_errors { math.log(3) }, { math.sqrt(4 / 3) }, 1e-14)
+    t.close(problem.logistic(ones, { 1, 1, 1, 0 }):standard_errors { math.log(3) }, { (4 / 3) ^ 0.5 }, 1e-14)
     t.close(problem.poisson(ones, y):standard_errors { math.log(3) }, { math.sqrt(1 / 12) }, 1e-14)
     -- At 2 with delta 2, the slopes are 1, -1, 0, -2, and three of the four residuals are within delta.
-    local robust = problem.residuals { x0 = { 0 }, loss = "huber", delta = 2, r = function(x) return x[1] - y end }
+    local robust = problem.residuals {
+        x0 = { 0 }, loss = "huber", delta = 2, r = function(x) return x[1] - y end,
+    }
     t.close(robust:standard_errors { 2 }, { math.sqrt(6 / 3 / 0.75 ^ 2 / 4) }, 1e-14)
 end)
 

@@ -40,7 +40,7 @@ for _, kind in ipairs(core.kinds) do
     end)
 end
 
-t.test("Hessians of sums and multiples, of sparse and wide data, of operators and of several batches", function()
+t.test("Hessians of sums, multiples, sparse and wide data, operators and several batches", function()
     local rng = random(4)
     for _, shape in ipairs { { 300, 20 }, { 20, 400 } } do
         local A = (rng:normal(shape[1], shape[2]) - 1):relu():sparse()
@@ -49,7 +49,8 @@ t.test("Hessians of sums and multiples, of sparse and wide data, of operators an
         check_hessian(3 * p - problem.new { x0 = p.x0, f = function(x) return x:sin():norm() ^ 2 end } / 2)
     end
     local X = rng:normal(200, 35):relu()
-    check_hessian(problem.classifier(X:sparse(), rng:integers(200, 1, 3), { hidden = 2, activation = "tanh", l2 = 0.1 }))
+    check_hessian(problem.classifier(X:sparse(), rng:integers(200, 1, 3),
+        { hidden = 2, activation = "tanh", l2 = 0.1 }))
     check_hessian(problem.cauchy(operator.difference(9), rng:normal(8), { intercept = true, l2 = 0.1 }))
     t.near(problem.rosenbrock():hessian { 1, 1 }:flatten(), { 802, -400, -400, 200 }, 0)
     t.near(problem.himmelblau():hessian { 0, 0 }:flatten(), { -42, 0, 0, -26 }, 1e-12)

@@ -24,7 +24,8 @@ end
 
 local MODELS = {
     BoxBOD = rise, Misra1a = rise, Chwirut1 = chwirut, Chwirut2 = chwirut, Hahn1 = cubics, Thurber = cubics,
-    Gauss1 = gauss, Gauss2 = gauss, Gauss3 = gauss, Lanczos1 = lanczos, Lanczos2 = lanczos, Lanczos3 = lanczos,
+    Gauss1 = gauss, Gauss2 = gauss, Gauss3 = gauss,
+    Lanczos1 = lanczos, Lanczos2 = lanczos, Lanczos3 = lanczos,
     Bennett5 = function(b, x) return b[1] * (b[2] + x) ^ (-1 / b[3]) end,
     DanWood = function(b, x) return b[1] * x ^ b[2] end,
     ENSO = function(b, x)

@@ -58,7 +58,9 @@ function custom.new(given)
         return class.new(new.name, core.scripted(layout:all_flat(args.fg), facts, f), args)
     end
     if not f then return class.new(new.name, core.zero(new.name, n), args) end
-    local traced = require "proxlua.autodiff".new { who = new.name, name = "f", f = f, n = n, compile = args.compile }
+    local traced = require "proxlua.autodiff".new {
+        who = new.name, name = "f", f = f, n = n, compile = args.compile,
+    }
     return class.new(new.name, core_autodiff.problem(traced, nil, args.cancellation, nonconvex), args)
 end
 

@@ -82,14 +82,15 @@ end
 -- What multiplies the inverse Hessian in the covariance. A built-in f is a mean over its rows.
 local function dispersion(who, p, x)
     local facts = select(2, class.smooth(p))
-    if p.name == "new" or p.name == "sum" then return 1 end
-    if facts.settings.l2 == 0 and (p.name == "logistic" or p.name == "poisson") then return 1 / facts.samples end
-    if facts.settings.l2 == 0 and p.name == "least_squares" then
+    if p.name == "new" then return 1 end
+    local model = facts.settings.l2 == 0 and p.name
+    if model == "logistic" or model == "poisson" then return 1 / facts.samples end
+    if model == "least_squares" then
         require_spare_rows(who, facts.samples, #x)
         return 2 * p:eval(x) / (facts.samples - #x)
     end
     options.fail(who, "takes problem.residuals, a negative log-likelihood of your own, or least_squares, "
-        .. "logistic or poisson without l2; not a multiple of those")
+        .. "logistic or poisson without l2; not their sums or multiples")
 end
 
 local function errors_of_likelihood(who, p, x)
@@ -105,10 +106,11 @@ end
 define({
     name = "p:standard_errors",
     summary = "The standard errors of fitted variables.",
-    details = "For problem.residuals and least_squares, the roots of the diagonal of s² (JᵀJ)⁻¹, where s² is\n"
-        .. "the sum of squares over m − n; with a robust loss, Huber's estimate of s². For logistic, poisson\n"
-        .. "and an f of your own, which counts as a negative log-likelihood, those of the inverse information.\n"
-        .. "h is ignored, so they do not hold for a penalised fit, or for variables on their bounds.",
+    details = "For problem.residuals and least_squares, the roots of the diagonal of s² (JᵀJ)⁻¹,\n"
+        .. "where s² is the sum of squares over m − n, or Huber's estimate for a robust loss. For\n"
+        .. "logistic, poisson and an f of your own, which counts as a negative log-likelihood, those\n"
+        .. "of the inverse information. h is ignored, so they do not hold for a penalised fit, or\n"
+        .. "for variables on their bounds.",
     arguments = { { name = "x", type = "vector", required = true, help = "the solution" } },
     returns = "errors",
     example = [[

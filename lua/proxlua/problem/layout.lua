@@ -19,7 +19,8 @@ Layout.x0_option = {
     help = "the start: a vector, a matrix, or a table of named numbers, vectors and matrices",
 }
 Layout.h_option = {
-    name = "h", type = "prox term|table", help = "the nonsmooth term, or a table with one for some parts of x0",
+    name = "h", type = "prox term|table",
+    help = "the nonsmooth term, or a table with one for some parts of x0",
 }
 
 local function is_named(value)
@@ -37,20 +38,25 @@ end
 
 local function add_part(self, who, name, value)
     local label = name and "x0." .. name or "x0"
-    local rows, cols = shape_of(checked_part(who, label, value, name and "number|vector|matrix" or "vector|matrix"))
+    local kinds = name and "number|vector|matrix" or "vector|matrix"
+    local rows, cols = shape_of(checked_part(who, label, value, kinds))
     local first = #self.parts > 0 and self.parts[#self.parts].last + 1 or 1
     local size = (rows or 1) * (cols or 1)
     if size == 0 then options.fail(who, "%s must have an entry at least", label) end
-    table.insert(self.parts, { name = name, first = first, last = first + size - 1, rows = rows, cols = cols })
+    local part = { name = name, first = first, last = first + size - 1, rows = rows, cols = cols }
+    table.insert(self.parts, part)
 end
 
 local function layout_of(who, x0)
     local self = setmetatable({ parts = {}, named = is_named(x0) }, Layout)
-    if not self.named then add_part(self, who, nil, x0) end
-    for name in pairs(self.named and x0 or {}) do
-        if type(name) ~= "string" then options.fail(who, "the parts of x0 need names, found the key %s", name) end
+    if not self.named then
+        add_part(self, who, nil, x0)
+        return self
     end
-    for _, name in ipairs(self.named and collection.names(x0) or {}) do add_part(self, who, name, x0[name]) end
+    for key in pairs(x0) do
+        if type(key) ~= "string" then options.fail(who, "the parts of x0 need names, found %s", key) end
+    end
+    for _, name in ipairs(collection.names(x0)) do add_part(self, who, name, x0[name]) end
     return self
 end
 
@@ -59,7 +65,8 @@ local function refuse_other_names(self, who, label, given)
     for i, part in ipairs(self.parts) do names[i], names[part.name] = part.name, true end
     for name in pairs(given) do
         if names[name] ~= true then
-            options.fail(who, "%s has a part '%s', but those of x0 are %s", label, name, table.concat(names, ", "))
+            options.fail(who, "%s has a part '%s', but those of x0 are %s", label, name,
+                table.concat(names, ", "))
         end
     end
 end
@@ -69,8 +76,10 @@ local function joined_term(self, who, terms)
     refuse_other_names(self, who, "h", terms)
     local list = {}
     for _, part in ipairs(self.parts) do
-        local h = terms[part.name] ~= nil and checked_part(who, "h." .. part.name, terms[part.name], "prox term")
-        if h then table.insert(list, { part.first, part.last, h }) end
+        local h = terms[part.name]
+        if h ~= nil then
+            list[#list + 1] = { part.first, part.last, checked_part(who, "h." .. part.name, h, "prox term") }
+        end
     end
     return #list > 0 and slices(list) or nil
 end
@@ -93,7 +102,20 @@ function Layout:is_flat()
 end
 
 local function shape_text(rows, cols)
-    return cols and ("a %dx%d matrix"):format(rows, cols) or rows and ("a vector of %d"):format(rows) or "a number"
+    if cols then return ("a %dx%d matrix"):format(rows, cols) end
+    return rows and ("a vector of %d"):format(rows) or "a number"
+end
+
+local function as_array(who, label, value)
+    return base.type_name(value) == "table" and base.to_array(value, who, label) or value
+end
+
+local function shaped_like(part, who, label, value)
+    value = as_array(who, label, value)
+    local kind, wanted = base.type_name(value), shape_text(part.rows, part.cols)
+    local found = (kind == "number" or kind == "vector" or kind == "matrix") and shape_text(shape_of(value))
+    if found ~= wanted then options.fail(who, "%s must be %s, found %s", label, wanted, found or kind) end
+    return value
 end
 
 ---A new flat vector, from a value in the shape of x0 or a flat one.
@@ -102,23 +124,18 @@ end
 ---@param value Shaped
 ---@return Vector
 function Layout:pack(who, label, value)
-    local by_name, list = self.named and is_named(value), {}
-    if by_name then refuse_other_names(self, who, label, value) end
-    for i, part in ipairs(by_name and self.parts or { self.parts[1] }) do
-        local name = by_name and label .. "." .. part.name or label
-        local entry = value
-        if by_name then entry = value[part.name] end
-        list[i] = base.type_name(entry) == "table" and base.to_array(entry, who, name) or entry
-        local kind = base.type_name(list[i])
-        if kind == "vector" and not by_name then return list[i]:copy() end
-        local wanted = shape_text(part.rows, part.cols)
-        local found = (kind == "number" or kind == "vector" or kind == "matrix") and shape_text(shape_of(list[i]))
-        if found ~= wanted or self.named and not by_name then
-            options.fail(who, "%s must be %s, found %s", name, self.named and not by_name and "like x0" or wanted,
-                found or kind)
+    if self.named and is_named(value) then
+        refuse_other_names(self, who, label, value)
+        local list = {}
+        for i, part in ipairs(self.parts) do
+            list[i] = shaped_like(part, who, label .. "." .. part.name, value[part.name])
         end
+        return array["vector.concat"](table.unpack(list))
     end
-    return array["vector.concat"](table.unpack(list))
+    value = as_array(who, label, value)
+    if base.type_name(value) == "vector" then return value:copy() end
+    if self.named then options.fail(who, "%s must be like x0, found %s", label, options.describe(value)) end
+    return shaped_like(self.parts[1], who, label, value):flatten()
 end
 
 ---@param x Vector which may be traced

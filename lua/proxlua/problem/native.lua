@@ -17,7 +17,7 @@ local declaration = api.declare {
         { name = "library", type = "path", required = true, help = "the file, such as ./model.so" },
         { name = "symbol", type = "string", default = "fg", help = "the name of the function" },
         Layout.x0_option,
-        { name = "data", type = "vector|matrix", help = "numbers for the function, row by row; they are copied" },
+        { name = "data", type = "vector|matrix", help = "numbers to copy for the function, row by row" },
         Layout.h_option,
         { name = "convex", type = "boolean", help = "false makes the methods for convex f refuse it" },
     },

@@ -40,12 +40,12 @@ local LOSSES = {
 local declaration = api.declare {
     name = "problem.residuals",
     summary = "A curve fit, or other nonlinear least squares: f = ‖r(x)‖²/2.",
-    details = 'r is differentiated automatically, and the method "auto" takes lm for it. With t = r[i]/delta,\n'
-        .. "a robust loss puts delta² times this in place of r[i]²/2: for huber, t²/2 up to |t| = 1 and\n"
-        .. "|t| − 1/2 beyond; for soft_l1, √(1 + t²) − 1; for cauchy, log(1 + t²)/2.",
+    details = 'r is differentiated automatically, and the method "auto" takes lm for it. With\n'
+        .. "t = r[i]/delta, a robust loss puts delta² times this in place of r[i]²/2: for huber, t²/2\n"
+        .. "up to |t| = 1 and |t| − 1/2 beyond; for soft_l1, √(1 + t²) − 1; for cauchy, log(1 + t²)/2.",
     options = {
         Layout.x0_option,
-        { name = "r", type = "function", required = true, help = "returns the residuals, as an array or a list" },
+        { name = "r", type = "function", required = true, help = "returns an array or list of residuals" },
         Layout.h_option,
         { name = "loss", type = "choice", default = "squared", range = "squared|huber|soft_l1|cauchy",
           help = "the others limit the pull of outliers" },
@@ -86,7 +86,9 @@ function residuals.new(given)
         return values:dot(values) / 2
     end
     local function traced(body, name, many)
-        return autodiff.new { who = who, name = name, f = body, n = #args.x0, many = many, compile = args.compile }
+        return autodiff.new {
+            who = who, name = name, f = body, n = #args.x0, many = many, compile = args.compile,
+        }
     end
     local squares = traced(shrunk, "r", true)
     local p = class.new(who, core.problem(traced(f, "‖r‖²/2"), squares, 0, false), args)

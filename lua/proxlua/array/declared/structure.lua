@@ -120,8 +120,8 @@ declare("A:qr", "A") {
     returns = "Q, R", details = "No entry on the diagonal of R is negative.",
 }
 declare("A:chol", "A") {
-    "The lower triangular L with A = L Lᵀ, of a symmetric positive definite matrix.", SPD .. "print(A:chol())",
-    returns = "L",
+    "The lower triangular L with A = L Lᵀ, of a symmetric positive definite matrix.",
+    SPD .. "print(A:chol())", returns = "L",
 }
 declare("A:inv", "A") {
     "The inverse of a square matrix.", A .. "print(A:inv())", returns = "B",
@@ -135,4 +135,6 @@ declare("A:logdet", "A") {
     details = "It reads A as (A + Aᵀ) / 2. So -A:logdet() is a barrier for the positive definite matrices.\n"
         .. "For a matrix that is not symmetric, use math.log(math.abs(A:det())).",
 }
-declare("A:trace", "AS") { "The sum of the diagonal of a square matrix.", A .. "print(A:trace())", returns = "value" }
+declare("A:trace", "AS") {
+    "The sum of the diagonal of a square matrix.", A .. "print(A:trace())", returns = "value",
+}
