@@ -48,8 +48,8 @@ api.declare {
     name = "solver.auto",
     summary = "Whichever method is fastest for the problem; the result names it.",
     details = "lm for problem.residuals of up to 200 variables, if it can take h; working_set for a linear\n"
-        .. "model with an l1 term; and otherwise prox_lbfgs. The choice may\n"
-        .. "change in a later release. Takes every option of solve.",
+        .. "model with an l1 term; and otherwise prox_lbfgs. The choice may change in a later release.\n"
+        .. "Takes every option of solve.",
     arguments = settings.declaration.arguments,
     options = {},
     returns = "r",
