@@ -56,10 +56,21 @@ local BLOCKS = { sources = { "block" } }
 
 local two_terms = problem.quadratic(matrix.eye(2), { 1, -2 }, { h = prox.l1():shift(2) + prox.l1():shift(1) })
 
+local function misses(x) return { x[1] ^ 2 - 2, x[1] * x[2] - 1 } end
+local curve = problem.residuals { x0 = { 1, 1 }, r = misses }
+
+t.test("tracing and compiling", function()
+    refuse_each(function()
+        local p = problem.residuals { x0 = { 1, 1 }, r = misses, compile = true }
+        return solver.lm(p, { max_iter = 2 })
+    end, bits, BLOCKS)
+end)
+
 for i, method in ipairs(solver.list()) do
     t.test("a solve by " .. method, function()
         local given = { method = method, max_iter = 4 }
-        local p = pcall(solve, lasso, given) and lasso or pcall(solve, smooth, given) and smooth or two_terms
+        local p = pcall(solve, lasso, given) and lasso or pcall(solve, smooth, given) and smooth
+            or pcall(solve, two_terms, given) and two_terms or curve
         refuse_each(function() return solve(p, given) end, bits, i > 1 and BLOCKS)
     end)
 end

@@ -72,3 +72,12 @@ t.test("solver.steps gives the iterations of solve", function()
     t.equal(last.status, "converged")
     t.near(last.result().x, r.x, 0)
 end)
+
+t.test("a script from before newton and lm may still use those names", function()
+    for _, name in ipairs { "newton", "lm" } do
+        solver.define(name, function() return 0.125 end)
+        t.equal(solver[name](problem.himmelblau(), { max_iter = 1 }).trace.step[2], 0.125)
+    end
+    local p = problem.residuals { x0 = { 1 }, r = function(x) return x end }
+    t.equal(solver.auto(p).method, "prox_lbfgs")
+end)

@@ -23,7 +23,7 @@ end
 local function product(who, p, x, v)
     return core.hessian_times(class.smooth(p), who, x, v)
         or options.fail(who, "this problem has no second derivatives (one with fg has none, nor has a "
-            .. "native or a distributed one)")
+            .. "native one)")
 end
 
 local function hessian(who, p, x)

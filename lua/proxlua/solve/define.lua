@@ -96,12 +96,15 @@ local function declared_options(defaults, taken)
     return list
 end
 
+-- Scripts older than these methods may define their own, which then take their place.
+local ONCE_FREE = { lm = true, newton = true }
+
 local function check_name(name, solver)
     if not name:find "^[%a_][%w_]*$" then
         declaration:fail("the name must be letters, digits and underscores, found %s", options.describe(name))
     end
     local old = methods.by_name[name]
-    if solver[name] and not (old and old.body) then
+    if solver[name] and not (old and old.body or ONCE_FREE[name]) then
         declaration:fail("solver.%s is built in; choose another name", name)
     end
 end

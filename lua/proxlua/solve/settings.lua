@@ -131,14 +131,9 @@ end
 
 -- An earlier release may have taken prox_lbfgs for the same problem, and its checkpoint must still go on.
 local function fastest(who, traits, checkpoint, n)
-    if traits.residuals and traits.faces and n <= MOST_FOR_LM then return "lm" end
+    local suits_lm = traits.residuals and traits.faces and n <= MOST_FOR_LM
+    if suits_lm and not methods.by_name.lm.body then return "lm" end
     return traits.l1_model and method_in(who, checkpoint) ~= "prox_lbfgs" and "working_set" or "prox_lbfgs"
-end
-
--- Returns the method, and for alm, the inner one.
-local function fastest_split(who, p, traits)
-    if traits.convex and traits.explicit and core.newton_pays(class.model(p, who)) then return "alm_newton" end
-    return "alm", "prox_lbfgs"
 end
 
 -- On a problem with split terms, a method for f + h runs inside the augmented Lagrangian.
@@ -147,7 +142,7 @@ local function choose_method(who, p, traits, given)
     if not traits.convex_prox and (wanted == "auto" or not given.method) then
         wanted = "fista"
     elseif wanted == "auto" and traits.split then
-        wanted, inner = fastest_split(who, p, traits)
+        wanted, inner = core.fastest_split(class.model(p, who)), "prox_lbfgs"
     elseif wanted == "auto" then
         wanted = fastest(who, traits, given.checkpoint, p.n)
     end

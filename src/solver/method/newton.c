@@ -7,6 +7,7 @@
 
 #include "array/random.h"
 #include "base/system.h"
+#include "ranks/ranks.h"
 #include "solver/region.h"
 
 enum {
@@ -82,6 +83,12 @@ static double length_to_boundary(const px_run *run, newton *s)
     return along > 0 ? room / (along + root) : root - along;
 }
 
+/* Ranks that share f must take the same products, and so can stop only between steps. */
+static bool should_hurry(void)
+{
+    return px_interrupted && !px_ranks_ballot.held;
+}
+
 /* Sets `change` in the variables that are not fixed. */
 static void conjugate_gradients(px_run *run, newton *s, double goal)
 {
@@ -91,7 +98,7 @@ static void conjugate_gradients(px_run *run, newton *s, double goal)
     px_copy(run, s->direction, s->residual);
     double squares = px_dot(run, s->residual, s->residual);
     size_t most = px_min_size(MOST_PRODUCTS, 3 * run->n);
-    for (size_t k = 0; k < most && squares > goal * goal && !(k > 0 && px_interrupted); k++) {
+    for (size_t k = 0; k < most && squares > goal * goal && !(k > 0 && should_hurry()); k++) {
         multiply(run, s, s->direction);
         double curvature = px_dot(run, s->direction, s->product),
                longest = length_to_boundary(run, s);
