@@ -102,6 +102,12 @@ static px_program_step pass_step(compiler *c, const px_id *ids, size_t count)
     return (px_program_step){PX_STEP_PASS, .operations = list, .count = count, .length = length};
 }
 
+static px_array array_of(const compiler *c, px_id id)
+{
+    px_shape shape = px_shape_of(c->plan.tape, id);
+    return (px_array){shape.rows, shape.cols, address_of(c, id)};
+}
+
 static px_matrix matrix_of(compiler *c, px_id user, px_id id)
 {
     px_shape shape = px_shape_of(c->plan.tape, id);
@@ -109,7 +115,7 @@ static px_matrix matrix_of(compiler *c, px_id user, px_id id)
         const px_node_array *host = c->plan.tape->nodes[id].array;
         return (px_matrix){shape.rows, shape.cols, host->sparse ? NULL : host->view, host->sparse};
     }
-    px_array view = {shape.rows, shape.cols, address_of(c, id)};
+    px_array view = array_of(c, id);
     return (px_matrix){shape.rows, shape.cols, keep(c, &view, 1, sizeof view)};
 }
 
@@ -132,12 +138,9 @@ static const void *detail_of(compiler *c, px_id id)
 static px_program_step call_step(compiler *c, px_id id)
 {
     const px_node *node = &c->plan.tape->nodes[id];
-    px_call call = {node->op,
-                    node->variant,
-                    matrix_of(c, id, node->a),
-                    matrix_of(c, id, node->b),
-                    *matrix_of(c, id, id).dense,
-                    detail_of(c, id)};
+    px_call call = {
+        node->op,        node->variant,   matrix_of(c, id, node->a), matrix_of(c, id, node->b),
+        array_of(c, id), detail_of(c, id)};
     return (px_program_step){PX_STEP_CALL, .call = keep(c, &call, 1, sizeof call),
                              .must_succeed = id < c->plan.tape->recorded};
 }

@@ -220,7 +220,7 @@ const double *px_differentiable_at(px_differentiable *f, px_env *env, px_derivat
     px_program *program = f->can_replay ? compiled(f) : NULL;
     if (program && px_program_start(program, f->tape.env, x))
         f->running = program;
-    return f->running ? program->value : traced_value(f);
+    return f->running ? f->running->value : traced_value(f);
 }
 
 /* The careful sweep is tried at a NaN, and is kept for good once it has removed one. */

@@ -69,7 +69,7 @@ static int sum(lua_State *L, const px_operation *op)
 
 static int push_p_norms(lua_State *L, const char *who, const px_matrix *a, double p, axis along)
 {
-    if (a->sparse && along != WHOLE)
+    if (!a->dense && along != WHOLE)
         px_lua_error(L, who, "along an axis of a sparse matrix, p must be 1, 2 or math.huge");
     px_array entries =
         a->dense ? *a->dense : (px_array){px_sparse_count(a->sparse), 1, a->sparse->value};

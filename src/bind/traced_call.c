@@ -184,7 +184,7 @@ void px_lua_edit(px_traced_call *c, size_t first, px_id node)
     bool any_read = lua_getiuservalue(c->L, 1, 2) == LUA_TTABLE;
     for (size_t i = 1, count = px_size_of(c->tape, node); any_read && i <= count; i++) {
         lua_pushnil(c->L);
-        lua_rawseti(c->L, -2, (lua_Integer)(first + i));
+        lua_rawseti(c->L, -2, (lua_Integer)first + (lua_Integer)i);
     }
     lua_pop(c->L, 1);
 }

@@ -70,7 +70,8 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     return f;
 }
 
-static void hessian_times(px_problem *self, px_env *env, const double *x, bool again, const double *v, double *out)
+static void hessian_times(px_problem *self, px_env *env, const double *x, bool again,
+                          const double *v, double *out)
 {
     const distributed *p = (distributed *)self;
     if (p->weight > 0)
@@ -185,7 +186,7 @@ static void agree_on_facts(distributed *p, px_env *env)
                       !share->subproblem,
                       !share->moments,
                       share->opaque,
-!share->hessian_times};
+                      !share->hessian_times};
     p->base.cancellation = p->weight * share->cancellation;
     px_ranks_sum(env, checksum(p, FACTS, NULL), 1, &p->base.cancellation, facts, PX_COUNT(facts));
     p->base.samples = facts[0];

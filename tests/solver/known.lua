@@ -29,7 +29,7 @@ function known.cases()
         ball = planted({ 0.6, 0, -0.8, 0, 0, 0 }, { 0.3, 0, -0.4, 0, 0, 0 }, prox.l2_ball(1)),
         residuals = {
             p = problem.residuals { x0 = { 0, 0 }, compile = true, r = function(x)
-                return { x[1] - 1, x[2] - 2, x[2] - x[1] ^ 3 / 3 - 5 / 3 }
+                return { x[1] - 1, x[2] - 2, math.exp(x[1] / 2 + x[2] / 4 - 1) - 1 }
             end },
             x = vector { 1, 2 },
         },

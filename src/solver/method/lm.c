@@ -173,8 +173,8 @@ const px_method px_lm = {
          "A trust region on the Gauss-Newton model, scaled by the columns of the Jacobian. h may\n"
          "have bounds, l1 and ridge terms. Each iteration forms the Jacobian and JᵀJ as dense\n"
          "matrices, which `evaluations` does not count. The trace has radius and damping.",
-"p = problem.residuals{x0 = {1, 1}, r = function(x) return {x[1] ^ 2 - 2, x[1] * x[2] - 1} end}\n"
-"print(solver.lm(p).x)"},
+         "p = problem.residuals{x0 = {1, 1}, r = function(x) return {x[1] ^ 2 - 2, x[1] * x[2] - 1} end}\n"
+         "print(solver.lm(p).x)"},
     .needs = {"residuals", "faces"},
     .scaled = true,
     .series = {"radius", "damping"},
