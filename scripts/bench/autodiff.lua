@@ -104,3 +104,29 @@ end
 
 print(timing.machine())
 timing.print_table(rows)
+
+-- A recurrence that writes each entry in turn: three operations a variable.
+local function recurrence(x)
+    local y = x:copy()
+    for i = 2, #x do y[i] = y[i] + 0.5 * math.sin(y[i - 1]) end
+    return y:dot(y)
+end
+
+local function megabytes()
+    collectgarbage()
+    return collectgarbage "count" / 1024
+end
+
+rows = { { "a recurrence", "f alone", "memory", "compiled", "memory" } }
+for _, n in ipairs { 10000, 100000 } do
+    local row, x = { ("%d variables"):format(n) }, rng:normal(n)
+    for _, compile in ipairs { false, true } do
+        local before = megabytes()
+        local p = problem.new { x0 = x, f = recurrence, compile = compile }
+        table.insert(row, timing.format(timing.interleave({ function() p:eval(x) end }, { least = 0.05 })[1]))
+        table.insert(row, ("%.1f MB"):format(megabytes() - before))
+    end
+    table.insert(rows, row)
+end
+print()
+timing.print_table(rows)
