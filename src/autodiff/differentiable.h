@@ -37,8 +37,7 @@ typedef struct {
      * all that c's course depends on must get a guard.
      */
     void (*record)(px_differentiable *f, const double *x, bool for_replay);
-    /* c(x) on plain numbers. It sets *count, and the entries last until the host is called again.
-     */
+    /* c(x) on plain numbers. It sets *count, and the entries last until the next call. */
     const double *(*evaluate)(px_differentiable *f, const double *x, size_t *count);
     /* Keeps the constants of the tape alive, until px_release is called on `key`. */
     void (*keep_constants)(px_differentiable *f, void *key);

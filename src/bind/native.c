@@ -42,7 +42,7 @@ static void *open_library(px_lua_env *e, const char *path)
     lua_setfield(e->L, -2, "__gc");
     lua_setmetatable(e->L, -2);
     px_lua_keep(e, -1);
-    lua_gc(e->L, LUA_GCCOLLECT);
+    lua_gc(e->L, LUA_GCCOLLECT); /* or the loader would hand out what a dead problem still holds */
     *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     if (!*library)
         px_fail(&e->env, "cannot load %s", dlerror());
