@@ -40,6 +40,14 @@ typedef struct {
     size_t scores;         /* for each row of data; variable i adds to score i % scores */
 } px_moments;
 
+/* Says that f is exactly |U V' - A|^2 / 2, where x is U (side 0), then V (side 1), row by row. */
+typedef struct {
+    size_t rows[2], rank;
+    double cost; /* of one product, in dense multiply-adds for each column of a factor */
+    /* Writes -A V or -A' U to that side of g, which is laid out like x. */
+    void (*product)(px_problem *self, int side, const double *x, double *g);
+} px_factored;
+
 /*
  * Writes the Hessian at x times v, exact but for rounding. `again` promises that the last call on
  * this problem was such a product at the same x, so that work which depends on x alone is kept.
@@ -118,6 +126,9 @@ struct px_problem {
     void (*suit_start)(px_problem *self, double *x);
     /* For a quadratic f: its Hessian, in new blocks, with both halves stored. */
     px_sparse (*hessian)(px_problem *self, px_env *env);
+
+    /* Factors: for methods that take them in turn. A sum or a multiple has none. */
+    const px_factored *factored;
 };
 
 /* The answer to a query, which is absent where the problem has no such query. */

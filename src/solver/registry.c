@@ -28,6 +28,7 @@
     ROW(newton) \
     ROW(lm) \
     ROW(prox_lbfgs) \
+    ROW(hals) \
     ROW(working_set) \
     ROW(alm) \
     ROW(alm_newton) \

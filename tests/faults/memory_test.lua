@@ -69,8 +69,9 @@ end)
 for i, method in ipairs(solver.list()) do
     t.test("a solve by " .. method, function()
         local given = { method = method, max_iter = 4 }
-        local p = pcall(solve, lasso, given) and lasso or pcall(solve, smooth, given) and smooth
-            or pcall(solve, two_terms, given) and two_terms or curve
+        local p = pcall(solve, lasso, given) and lasso or pcall(solve, smooth, given) and smooth or two_terms
+        if method == "hals" then p = problem.nmf(A, { rank = 2 }) end
+        if method == "lm" then p = curve end
         refuse_each(function() return solve(p, given) end, bits, i > 1 and BLOCKS)
     end)
 end

@@ -15,12 +15,15 @@ t.test("working_set, stopped inside an inner solve, continues to the same soluti
     t.near(r.x, cases.l1.x, 1e-11)
 end)
 
+local nmf = known.factorisation()
+
 for _, method in ipairs(known.methods()) do
     -- A limit on evaluations can stop any other method in the middle of an iteration.
     local limit_name = method == "working_set" and "max_iter" or "max_evals"
     t.test(method .. " continues with the same bits", function()
         local compared = 0
-        for _, case in ipairs { cases.smooth, cases.l1, cases.simplex, cases.residuals } do
+        local special = method == "hals" and nmf or cases.residuals
+        for _, case in ipairs { cases.smooth, cases.l1, cases.simplex, special } do
             local ok, whole = pcall(solve, case.p, { method = method, [limit_name] = 40, tol = 0 })
             if ok then
                 os.remove(path)

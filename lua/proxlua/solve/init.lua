@@ -47,9 +47,9 @@ for _, name in ipairs(methods.names) do add_function(name) end
 api.declare {
     name = "solver.auto",
     summary = "Whichever method is fastest for the problem; the result names it.",
-    details = "lm for problem.residuals of up to 200 variables, if it can take h; working_set for a linear\n"
-        .. "model with an l1 term; and otherwise prox_lbfgs. The choice may change in a later release.\n"
-        .. "Takes every option of solve.",
+    details = "working_set for a linear model with an l1 term, hals for a plain NMF, lm for\n"
+        .. "problem.residuals of up to 200 variables if it can take h, and otherwise prox_lbfgs.\n"
+        .. "The choice may change in a later release. Takes every option of solve.",
     arguments = settings.declaration.arguments,
     options = {},
     returns = "r",

@@ -39,7 +39,7 @@ step. Each method adds options of its own: see help("adapgnc").]],
           help = "the first step; by default estimated from one nearby gradient" },
         { name = "scale", type = "boolean|vector",
           help = "run in well-scaled variables, or in those of these typical sizes; by default on for "
-              .. "adapgnc, prox_lbfgs, working_set, lm and newton, unless step0 is given" },
+              .. "adapgnc, prox_lbfgs, working_set, hals, lm and newton, unless step0 is given" },
         { name = "tol", type = "number", range = "[0, inf)",
           help = "on the residual; by default 1e-6, along with a test that no unit affects" },
         { name = "max_iter", type = "number", range = "[0, inf]",
@@ -130,10 +130,13 @@ local function method_in(who, checkpoint)
 end
 
 -- An earlier release may have taken prox_lbfgs for the same problem, and its checkpoint must still go on.
-local function fastest(who, traits, checkpoint, n)
-    local suits_lm = traits.residuals and traits.faces and n <= MOST_FOR_LM
+-- So must its scripts, with the options that hals has no use for.
+local function fastest(who, traits, given, n)
+    local suits_lm = traits.residuals and traits.faces and n <= MOST_FOR_LM and not given.memory
     if suits_lm and not methods.by_name.lm.body then return "lm" end
-    return traits.l1_model and method_in(who, checkpoint) ~= "prox_lbfgs" and "working_set" or "prox_lbfgs"
+    local suits_hals = traits.plain_nmf and not given.memory and (not given.scale or given.scale == true)
+    local specialist = traits.l1_model and "working_set" or suits_hals and "hals"
+    return specialist and method_in(who, given.checkpoint) ~= "prox_lbfgs" and specialist or "prox_lbfgs"
 end
 
 -- On a problem with split terms, a method for f + h runs inside the augmented Lagrangian.
@@ -144,7 +147,7 @@ local function choose_method(who, p, traits, given)
     elseif wanted == "auto" and traits.split then
         wanted, inner = core.fastest_split(class.model(p, who)), "prox_lbfgs"
     elseif wanted == "auto" then
-        wanted = fastest(who, traits, given.checkpoint, p.n)
+        wanted = fastest(who, traits, given, p.n)
     end
     local method = methods.find(who, wanted)
     if traits.split and not method.splits then return methods.around(who, method) end
