@@ -57,7 +57,7 @@ local BLOCKS = { sources = { "block" } }
 local two_terms = problem.quadratic(matrix.eye(2), { 1, -2 }, { h = prox.l1():shift(2) + prox.l1():shift(1) })
 
 local function misses(x) return { x[1] ^ 2 - 2, x[1] * x[2] - 1 } end
-local curve = problem.residuals { x0 = { 1, 1 }, r = misses }
+local curve_fit = problem.residuals { x0 = { 1, 1 }, r = misses }
 
 t.test("tracing and compiling", function()
     refuse_each(function()
@@ -71,7 +71,7 @@ for i, method in ipairs(solver.list()) do
         local given = { method = method, max_iter = 4 }
         local p = pcall(solve, lasso, given) and lasso or pcall(solve, smooth, given) and smooth or two_terms
         if method == "hals" then p = problem.nmf(A, { rank = 2 }) end
-        if method == "lm" then p = curve end
+        if method == "lm" then p = curve_fit end
         refuse_each(function() return solve(p, given) end, bits, i > 1 and BLOCKS)
     end)
 end
