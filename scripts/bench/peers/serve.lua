@@ -4,26 +4,31 @@
 local base = require "proxlua.core.base"
 local instances = require "lib.instances"
 local objectives = require "lib.objectives"
+local split = require "lib.split"
 local timing = require "lib.timing"
 
 local folder = arg[1] .. "/"
 local requests = { machine = timing.machine, threads = base.threads }
-local instance, p, x
+local build, p, x
+
+local objective_key
 
 local function users_objective(key)
+    objective_key = key
     local name, n, f, arrays = objectives[key]()
     local x0 = 0.5 + random(3):uniform(n)
     arrays.A = arrays.A or matrix.zeros(1, 1)
-    local function build() return problem.new { x0 = x0, f = f, compile = true } end
-    return { key = key, name = name, data = arrays, build = build }
+    local function compiled() return problem.new { x0 = x0, f = f, compile = true } end
+    return { name = name, data = arrays, build = compiled }
 end
 
 ---Makes an instance, and saves its data, its start, and f and the gradient at a point nearby.
 ---@param kind string
 ---@return string name
 function requests.prepare(kind, ...)
-    instance = (kind == "objective" and users_objective or instances[kind])(...)
+    local instance = (kind == "objective" and users_objective or instances[kind])(...)
     p = instance.build()
+    function build() return instance.build(p.x0) end
     x = p.x0 + 0.01 * random(2):uniform(p.n)
     local entries = { x0 = p.x0, x = x }
     entries.f, entries.g = p:eval(x)
@@ -40,8 +45,26 @@ end
 ---@return string key, number seconds
 function requests.compile()
     local start = base.now()
-    instance.build():eval(x)
-    return instance.key, base.now() - start
+    build():eval(x)
+    return objective_key, base.now() - start
+end
+
+---Sets a problem with split terms, on the data that the other side has saved.
+---@param kind string
+function requests.pose(kind)
+    local given = data.npz(folder .. "given.npz")
+    function build() return split[kind](given) end
+end
+
+---Sets the quadratic program in a file, and saves its data.
+---@param file string
+function requests.program(file)
+    local given, entries = data.mps(file), {}
+    function build() return problem.qp(given) end
+    data.save(folder .. "Q.npz", given.Q)
+    data.save(folder .. "A.npz", given.A)
+    for name in ("c constant lower upper x_lower x_upper"):gmatch "%S+" do entries[name] = given[name] end
+    data.save(folder .. "case.npz", entries)
 end
 
 ---@param calls integer
@@ -54,12 +77,15 @@ function requests.evaluate(calls)
 end
 
 ---Builds the problem anew and solves it, both on the clock. Saves x and the trace.
----@param options table
+---@param options table those of solve, and `target`, an objective to stop at
 ---@return number seconds, string method
 function requests.solve(options)
+    local target = options.target
+    options.target = nil
+    options.callback = target and function(s) return s.objective <= target and "stop" or nil end
     collectgarbage()
     local start = base.now()
-    local r = solve(instance.build(p.x0), options)
+    local r = solve(build(), options)
     local seconds = base.now() - start
     r:save(folder .. "result.npz")
     return seconds, r.method
