@@ -14,6 +14,6 @@ bench-peers: $(PROXLUA) $(PEERS_VENV)/installed ## time proxlua beside its peers
 $(PEERS_VENV)/installed: scripts/make/peers.mk
 	@scripts/setup.sh python
 	python3 -m venv $(PEERS_VENV)
-	$(PEERS_VENV)/bin/pip install --quiet --upgrade numpy scipy pandas jax scikit-learn skglm threadpoolctl \
+	$(PEERS_VENV)/bin/pip install --quiet --upgrade numpy scipy pandas jax casadi scikit-learn skglm threadpoolctl \
 	    cvxpy scs clarabel osqp highspy scikit-image pyproximal
 	@touch $@

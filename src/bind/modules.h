@@ -7,10 +7,12 @@
 /* clang-format off */
 #define PX_EACH_MODULE(ROW) \
     ROW(array) \
+    ROW(autodiff) \
     ROW(base) \
     ROW(console) \
     ROW(input) \
     ROW(interrupt) \
+    ROW(native) \
     ROW(operator) \
     ROW(output) \
     ROW(problem) \

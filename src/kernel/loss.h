@@ -16,7 +16,8 @@ typedef enum {
     PX_HUBER,
     PX_CAUCHY,
     PX_POISSON,
-    PX_GAMMA, /* takes the logarithms of the targets */
+    PX_GAMMA,  /* takes the logarithms of the targets */
+    PX_CURVED, /* target times score^2 / 2, whose gradient is a Hessian product */
     PX_LOSS_COUNT
 } px_loss_name;
 

@@ -26,6 +26,7 @@ typedef enum {
     SPREADS,
     LIPSCHITZ,
     ACCURACY,
+    HESSIAN,
     TASKS
 } task;
 
@@ -67,6 +68,17 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     for (size_t i = 0; g && !isfinite(f) && i < self->n; i++)
         g[i] = isnan(g[i]) ? NAN : g[i];
     return f;
+}
+
+static void hessian_times(px_problem *self, px_env *env, const double *x, bool again,
+                          const double *v, double *out)
+{
+    const distributed *p = (distributed *)self;
+    if (p->weight > 0)
+        p->share->hessian_times(p->share, env, x, again, v, out);
+    else
+        memset(out, 0, self->n * sizeof *out);
+    px_ranks_sum(env, checksum(p, HESSIAN, v), p->weight, &(double){0}, out, self->n);
 }
 
 static void diagonal(px_problem *self, px_env *env, double *out)
@@ -173,7 +185,8 @@ static void agree_on_facts(distributed *p, px_env *env)
                       !share->diagonal,
                       !share->subproblem,
                       !share->moments,
-                      share->opaque};
+                      share->opaque,
+                      !share->hessian_times};
     p->base.cancellation = p->weight * share->cancellation;
     px_ranks_sum(env, checksum(p, FACTS, NULL), 1, &p->base.cancellation, facts, PX_COUNT(facts));
     p->base.samples = facts[0];
@@ -182,6 +195,7 @@ static void agree_on_facts(distributed *p, px_env *env)
     p->base.subproblem = facts[3] > 0 ? NULL : subproblem;
     p->base.moments = facts[4] > 0 ? NULL : moments;
     p->base.opaque = facts[5] > 0;
+    p->base.hessian_times = facts[6] > 0 ? NULL : hessian_times;
 }
 
 px_problem *px_problem_distributed(px_env *env, px_problem *share, double weight, size_t rows)

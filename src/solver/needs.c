@@ -72,6 +72,21 @@ static bool is_plain_nmf(const px_model *model)
            is_nonnegativity(model->h);
 }
 
+static bool has_faces(const px_model *model)
+{
+    return !is_split(model) && (!model->h || (model->h->separable && !model->h->smooth));
+}
+
+static bool has_hessian(const px_model *model)
+{
+    return model->f->hessian_times != NULL;
+}
+
+static bool has_residuals(const px_model *model)
+{
+    return model->f->gauss_newton != NULL;
+}
+
 const px_need px_needs[] = {
     {"smooth", "h = 0", is_smooth},
     {"convex", "a convex problem", px_model_is_convex},
@@ -84,5 +99,8 @@ const px_need px_needs[] = {
     {"one_sum", "a sum of two terms that has no exact prox", is_one_sum},
     {"linear", "terms whose inner maps are linear", px_model_is_linear},
     {"explicit", "matrices or stencils, and terms that act entry by entry", px_model_is_explicit},
+    {"faces", "an h made of bounds, l1 and ridge terms", has_faces},
+    {"hessian", "second derivatives, as p:hessian_times gives them", has_hessian},
+    {"residuals", "a problem from problem.residuals", has_residuals},
     {0},
 };

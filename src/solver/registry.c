@@ -25,6 +25,8 @@
     ROW(panoc) \
     ROW(pf_apd) \
     ROW(nascar) \
+    ROW(newton) \
+    ROW(lm) \
     ROW(prox_lbfgs) \
     ROW(hals) \
     ROW(working_set) \

@@ -169,7 +169,7 @@ t.test("misuse is an error that names the cause", function()
         ["either weights, or count"] = { weights = { 1 }, count = 3 },
         ["the result of h must be a prox term, found nil"] = { h = function() end },
         ["no largest useful weight"] = { h = prox.elastic_net(0, 1) },
-        ["path: unknown method"] = { method = "newton" },
+        ["path: unknown method"] = { method = "simplex" },
     } do
         t.fails(part, path, p, given)
     end

@@ -72,3 +72,14 @@ t.test("solver.steps gives the iterations of solve", function()
     t.equal(last.status, "converged")
     t.near(last.result().x, r.x, 0)
 end)
+
+t.test("a script from before a built-in method may still use its name", function()
+    for _, name in ipairs { "newton", "lm", "alm", "admm", "hals" } do
+        solver.define(name, function() return 0.125 end)
+        t.equal(solver[name](problem.himmelblau(), { max_iter = 1 }).trace.step[2], 0.125)
+    end
+    local p = problem.residuals { x0 = { 1 }, r = function(x) return x end }
+    t.equal(solver.auto(p).trace.upper, nil, "auto takes the built-in lm, which is no step rule")
+    local h = prox.linear({ { 1, 1 } }, 1, 1)
+    t.near(solve(problem.quadratic(matrix.eye(2), nil, { h = h })).x, { 0.5, 0.5 }, 1e-6)
+end)

@@ -41,7 +41,7 @@ local function as_map(c)
     return function(x)
         local u = c(x)
         if base.type_name(u) == "table" then return vector.concat(table.unpack(u)) end
-        return type(require "proxlua.autodiff".untraced(u)) == "number" and vector.concat(u) or u
+        return base.type_name(u):find "number$" and vector.concat(u) or u
     end
 end
 
@@ -143,19 +143,8 @@ end
 
 -- The solver applies a nonlinear map and then its adjoint, which is that of the Jacobian at that x.
 local function linearised(c, rows, cols)
-    local last, weights
-    local pulled = require "proxlua.autodiff".with_gradient(function(x) return c(x):dot(weights) end)
-    return operator.new {
-        rows = rows, cols = cols,
-        apply = function(x)
-            last = x:copy()
-            return c(x)
-        end,
-        adjoint = function(y)
-            weights = y
-            return (select(2, pulled(last:copy())))
-        end,
-    }
+    local traced = require "proxlua.autodiff".new { who = "g:of", name = "c", f = c, n = cols, many = true }
+    return require "proxlua.core.autodiff".operator(traced, rows)
 end
 
 -- Of the terms on x itself, the one that iterates are to satisfy exactly: bounds, if there are any.

@@ -96,12 +96,21 @@ local function declared_options(defaults, taken)
     return list
 end
 
+-- The names that release 0.1.0 refused. A script may be older than any other built-in method, so it may
+-- define its own of that name, which then takes its place.
+local RESERVED = {}
+for name in ([[
+    adapgnc adapgnc1 adapgnc2 adapgnc_relaxed adapgnc_bb1 adapgnc_bb2 npg1 npg2 adgd adproxgd adapgm adabb
+    adabb3 acpg pg gd_ls fista agdr acfgm adanag panoc pf_apd nascar prox_lbfgs working_set
+]]):gmatch "%S+" do
+    RESERVED[name] = true
+end
+
 local function check_name(name, solver)
     if not name:find "^[%a_][%w_]*$" then
         declaration:fail("the name must be letters, digits and underscores, found %s", options.describe(name))
     end
-    local old = methods.by_name[name]
-    if solver[name] and not (old and old.body) then
+    if RESERVED[name] or solver[name] and not methods.by_name[name] then
         declaration:fail("solver.%s is built in; choose another name", name)
     end
 end

@@ -59,7 +59,13 @@ function methods.register(row)
     return method
 end
 
-for _, row in ipairs(core.methods) do methods.register(row) end
+---The core's methods by name, whatever a script has defined since.
+---@type table<string, Method>
+methods.built_in = {}
+for _, row in ipairs(core.methods) do
+    local method = methods.register(row)
+    methods.built_in[method.key] = method
+end
 
 ---The options of the shared loop, which a step rule in Lua takes too.
 methods.loop_options = methods.by_name.adgd.options
@@ -87,7 +93,7 @@ function methods.around(who, inner)
         options.fail(who, "%s cannot be the inner method of alm, which takes the built-in methods for f + h",
             inner.key)
     end
-    local alm = methods.by_name.alm
+    local alm = methods.built_in.alm
     return {
         key = alm.key, start = alm.start, splits = true, inner = inner, scaled = inner.scaled,
         options = options.join(alm.options, inner.options), needs = setmetatable({}, {

@@ -10,6 +10,7 @@ local options = require "proxlua.options"
 local settings = {}
 
 local DEFAULT_MAX_ITER = 10000
+local MOST_FOR_LM = 200 -- variables; each iteration takes a product with the Jacobian for each of them
 
 local problem_argument = { name = "p", type = "problem", required = true, help = "the problem" }
 local method_option = {
@@ -38,7 +39,7 @@ step. Each method adds options of its own: see help("adapgnc").]],
           help = "the first step; by default estimated from one nearby gradient" },
         { name = "scale", type = "boolean|vector",
           help = "run in well-scaled variables, or in those of these typical sizes; by default on for "
-              .. "adapgnc, prox_lbfgs, working_set and hals, unless step0 is given" },
+              .. "adapgnc, prox_lbfgs, working_set, hals, lm and newton, unless step0 is given" },
         { name = "tol", type = "number", range = "[0, inf)",
           help = "on the residual; by default 1e-6, along with a test that no unit affects" },
         { name = "max_iter", type = "number", range = "[0, inf]",
@@ -130,7 +131,9 @@ end
 
 -- An earlier release may have taken prox_lbfgs for the same problem, and its checkpoint must still go on.
 -- So must its scripts, with the options that hals has no use for.
-local function fastest(who, traits, given)
+local function fastest(who, traits, given, n)
+    local suits_lm = traits.residuals and traits.faces and n <= MOST_FOR_LM and not given.memory
+    if suits_lm then return "lm" end
     local suits_hals = traits.plain_nmf and not given.memory and (not given.scale or given.scale == true)
     local specialist = traits.l1_model and "working_set" or suits_hals and "hals"
     return specialist and method_in(who, given.checkpoint) ~= "prox_lbfgs" and specialist or "prox_lbfgs"
@@ -149,16 +152,17 @@ end
 -- On a problem with split terms, a method for f + h runs inside the augmented Lagrangian.
 local function choose_method(who, p, traits, given)
     local wanted, inner = options.value(who, method_option, methods.name_of[given.method] or given.method)
+    local is_chosen_for_user = wanted == "auto"
     if not traits.convex_prox and (wanted == "auto" or not given.method) then
         wanted = "fista"
     elseif wanted == "auto" and traits.split then
         wanted, inner = core.fastest_split(class.model(p, who)), "prox_lbfgs"
     elseif wanted == "auto" then
-        wanted = fastest(who, traits, given)
+        wanted = fastest(who, traits, given, p.n)
     end
-    local method = methods.find(who, wanted)
+    local method = is_chosen_for_user and methods.built_in[wanted] or methods.find(who, wanted)
     if traits.split and not method.splits then return methods.around(who, method) end
-    return method.key == "alm" and settings.alm(who, given, inner) or method
+    return method == methods.built_in.alm and settings.alm(who, given, inner) or method
 end
 
 -- Whether `scale` is solve's option, and not one that a script's method has of that name.

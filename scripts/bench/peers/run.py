@@ -11,6 +11,7 @@ from pathlib import Path
 
 import evaluation
 import images
+import objectives
 import programs
 import regression
 import solution
@@ -22,7 +23,7 @@ from sklearn.exceptions import ConvergenceWarning
 Instance = tuple[str | int, ...]
 Measure = Callable[[Proxlua, Instance, int], float]
 
-PEERS = "numpy scipy jax scikit-learn skglm scs clarabel osqp highspy cvxpy scikit-image pyproximal"
+PEERS = "numpy scipy jax casadi scikit-learn skglm scs clarabel osqp highspy cvxpy scikit-image pyproximal"
 
 FIVE: list[Instance] = [
     ("logistic", "w8a"),
@@ -45,6 +46,8 @@ FACTORISATIONS: list[Instance] = [
     ("nmf_real", "mnist-test", 20),
     ("nmf_real", "movielens-100k", 20),
 ]
+LOOPS: list[Instance] = [("objective", name) for name in objectives.LOOPS]
+ARRAYS: list[Instance] = [("objective", name) for name in objectives.ARRAYS]
 
 IMAGES: list[Instance] = [("denoising", 50), ("denoising", 300), ("deblurring", 300)]  # the peer's iterations
 REGRESSIONS: list[Instance] = [("quantile", 100000), ("trend", 100000)]
@@ -75,6 +78,8 @@ PARTS: list[tuple[str, str, Measure, list[Instance], int]] = [
     ("programs", "Quadratic programs", split, [("qps",)], 1),
     ("images", "Total variation, to the peer's objective", split, IMAGES, 2),
     ("regression", "Regression with kinks", split, REGRESSIONS, 1),
+    ("loops", "A user's loop, compiled: f and its gradient", prepared(objectives.measure), LOOPS, 7),
+    ("arrays", "A user's array code, compiled: f and its gradient", prepared(objectives.measure), ARRAYS, 7),
 ]
 
 

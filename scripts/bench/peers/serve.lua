@@ -3,6 +3,7 @@
 
 local base = require "proxlua.core.base"
 local instances = require "lib.instances"
+local objectives = require "lib.objectives"
 local split = require "lib.split"
 local timing = require "lib.timing"
 
@@ -10,11 +11,22 @@ local folder = arg[1] .. "/"
 local requests = { machine = timing.machine, threads = base.threads }
 local build, p, x
 
+local objective_key
+
+local function users_objective(key)
+    objective_key = key
+    local name, n, f, arrays = objectives[key]()
+    local x0 = 0.5 + random(3):uniform(n)
+    arrays.A = arrays.A or matrix.zeros(1, 1)
+    local function compiled() return problem.new { x0 = x0, f = f, compile = true } end
+    return { name = name, data = arrays, build = compiled }
+end
+
 ---Makes an instance, and saves its data, its start, and f and the gradient at a point nearby.
 ---@param kind string
 ---@return string name
 function requests.prepare(kind, ...)
-    local instance = instances[kind](...)
+    local instance = (kind == "objective" and users_objective or instances[kind])(...)
     p = instance.build()
     function build() return instance.build(p.x0) end
     x = p.x0 + 0.01 * random(2):uniform(p.n)
@@ -27,6 +39,14 @@ function requests.prepare(kind, ...)
     end
     data.save(folder .. "case.npz", entries)
     return instance.name
+end
+
+---Builds the problem anew and evaluates it once, which traces and compiles a user's objective.
+---@return string key, number seconds
+function requests.compile()
+    local start = base.now()
+    build():eval(x)
+    return objective_key, base.now() - start
 end
 
 ---Sets a problem with split terms, on the data that the other side has saved.

@@ -219,6 +219,8 @@ static void step_outside(px_run *run, alm_newton *s)
     double gradient = scaled_gradient(run, n);
     bool solved = gradient <= fmin(s->ceiling, ACCURACY * disturbance(run, n)) ||
                   px_norm_of(n->gradient, run->n) <= verdict.enough / 10;
+    /* The ceiling may have sunk below the rounding in the gradient. */
+    solved |= s->steps >= 3 && gradient <= ACCURACY / 1000 * disturbance(run, n);
     bool stuck = taken == 0 || ++s->steps >= MOST_STEPS;
     if (solved || (stuck && gradient <= disturbance(run, n))) {
         step_multiplier(run, s, verdict, gradient);
