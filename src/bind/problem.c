@@ -7,6 +7,7 @@
 #include "bind/bind.h"
 #include "bind/modules.h"
 #include "problem/sum.h"
+#include "solver/descent/descent.h"
 #include "solver/scaling.h"
 
 static px_problem *check_problem(lua_State *L)
@@ -218,6 +219,23 @@ static int rescaled(lua_State *L)
     return 1;
 }
 
+/*
+ * remembering(handle, who, [sibling]): the same f, on which each solve by coordinate_descent leaves
+ * what it has learned to the next. It shares copied columns with a sibling that was made this way.
+ */
+static int remembering(lua_State *L)
+{
+    px_problem *p = check_problem(L);
+    luaL_argcheck(L, p->columns, 1, "f has no columns");
+    px_problem *sibling = lua_isnoneornil(L, 3) ? NULL : px_lua_check_handle(L, 3, PX_LUA_PROBLEM);
+    px_lua_env e;
+    px_env *env = derived_env(&e, L);
+    if (sibling)
+        px_lua_keep(&e, 3);
+    px_lua_push_handle(&e, PX_LUA_PROBLEM, px_descent_remember(env, p, sibling, true));
+    return 1;
+}
+
 /* subproblem(handle, who, kept): a handle, or nothing where f offers none */
 static int subproblem(lua_State *L)
 {
@@ -261,6 +279,7 @@ int px_open_problem(lua_State *L)
         {"sum", sum},
         {"reweighted", reweighted},
         {"rescaled", rescaled},
+        {"remembering", remembering},
         {"subproblem", subproblem},
         {"diagonal", diagonal},
         {0},

@@ -11,6 +11,7 @@
 #include "array/args.h"
 
 typedef struct px_problem px_problem;
+typedef struct px_columns px_columns;
 
 /*
  * A stretch of x that p:unpack returns as one value: a matrix, a vector (cols = 0) or a number
@@ -89,6 +90,9 @@ struct px_problem {
      * evaluations to build.
      */
     px_problem *(*subproblem)(px_problem *self, px_env *env, const int32_t *kept, size_t count);
+
+    /* Columns: describes f as one linear model with one score for each row (columns.h). */
+    void (*columns)(px_problem *self, px_columns *out);
 
     /*
      * Rows: the same mean over rows, with each row's weight multiplied by its factor. `for_scoring`

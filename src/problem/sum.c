@@ -4,6 +4,7 @@
 
 #include "array/entrywise.h"
 #include "base/system.h"
+#include "problem/columns.h"
 
 /* Evaluation recurses through sums of sums, and must not run out of stack. */
 enum {
@@ -108,6 +109,13 @@ static void suit_start(px_problem *self, double *x)
     only->suit_start(only, x);
 }
 
+static void columns(px_problem *self, px_columns *out)
+{
+    px_weighted only = *((sum *)self)->terms;
+    only.problem->columns(only.problem, out);
+    out->factor *= only.weight;
+}
+
 #define IF_EVERY_TERM_HAS(member)                                                                  \
     (p->base.member = part->member && (first || p->base.member) ? (member) : NULL)
 
@@ -124,6 +132,8 @@ static void forward_interfaces(sum *p, px_weighted term, bool first)
     /* Moments are only an estimate, so those of some terms are better than none. */
     if (part->moments)
         p->base.moments = moments;
+    if (p->count == 1 && term.weight > 0 && part->columns)
+        p->base.columns = columns;
     /* Only a positive multiple has the same minimisers as its term, and so the same good start. */
     if (p->count == 1 && term.weight > 0 && part->suit_start) {
         p->base.x0 = part->x0;

@@ -114,20 +114,14 @@ static px_prox *create_sphere(px_env *env, const px_args *args, size_t n)
 }
 
 typedef struct {
-    size_t first, size; /* of its stretch of `members` */
-    double weight;
-    bool consecutive;
-} group;
-
-typedef struct {
     px_prox base;
-    group *groups;
+    px_group *groups;
     size_t count;
     uint32_t *members;
     double *gathered;
 } grouped;
 
-static const double *entries_of(const grouped *h, const group *g, const double *x)
+static const double *entries_of(const grouped *h, const px_group *g, const double *x)
 {
     const uint32_t *members = h->members + g->first;
     if (g->consecutive)
@@ -143,7 +137,7 @@ static double apply_groups(px_prox *self, px_env *env, const double *v, double t
     const grouped *h = (grouped *)self;
     double total = 0;
     px_prox_multiply(out, v, 1, self->n);
-    for (const group *g = h->groups; g < h->groups + h->count; g++) {
+    for (const px_group *g = h->groups; g < h->groups + h->count; g++) {
         const uint32_t *members = h->members + g->first;
         double *result = g->consecutive ? out + members[0] : h->gathered;
         total += shrink(entries_of(h, g, out), t, g->weight, result, g->size);
@@ -158,7 +152,7 @@ static double value_groups(px_prox *self, px_env *env, const double *x)
     (void)env;
     const grouped *h = (grouped *)self;
     double total = 0;
-    for (const group *g = h->groups; g < h->groups + h->count; g++)
+    for (const px_group *g = h->groups; g < h->groups + h->count; g++)
         total += weighted_norm(g->weight, entries_of(h, g, x), g->size);
     return total;
 }
@@ -174,7 +168,7 @@ static size_t largest_index(px_env *env, const px_args *args)
 static void read_groups(px_env *env, grouped *h, const px_array *list)
 {
     size_t *owner = px_alloc(env, h->base.n, sizeof *owner);
-    group *g = h->groups;
+    px_group *g = h->groups;
     for (size_t k = 0; k < list->rows; k++) {
         size_t index = (size_t)list->data[k], number = (size_t)(g - h->groups) + 1;
         if (index == 0) {
@@ -212,6 +206,8 @@ static px_prox *create_groups(px_env *env, const px_args *args, size_t n)
     read_groups(env, h, list);
     for (size_t k = 0; k < h->count; k++)
         h->groups[k].weight = weights ? weights->data[k] : px_arg_number(args, "w");
+    px_groups form = {h->groups, h->count, h->members, 1};
+    h->base.groups = px_duplicate(env, &form, 1, sizeof form);
     return &h->base;
 }
 

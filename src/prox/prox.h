@@ -18,6 +18,20 @@ enum {
     PX_DIFFERENCES = 16,   /* a sum of w |x_i - x_j| */
 };
 
+typedef struct {
+    size_t first, size; /* of its stretch of `members` */
+    double weight;
+    bool consecutive;
+} px_group;
+
+/* h(x) = factor * the sum of weight * |x on a group|, over groups that do not overlap. */
+typedef struct {
+    const px_group *list;
+    size_t count;
+    const uint32_t *members;
+    double factor;
+} px_groups;
+
 /* A term for vectors of one length. The first member of each term's own struct. */
 typedef struct px_prox px_prox;
 struct px_prox {
@@ -50,6 +64,7 @@ struct px_prox {
     bool is_nonconvex;
     bool is_indicator;             /* the term is known to be 0 wherever it is finite */
     const px_separable *separable; /* set where the convex part has this form: the fused path */
+    const px_groups *groups;       /* set where the whole term has this form */
 
     /* The rest is for h:apply, h:value and the combinators. Solvers have no use for it. */
     px_prox *whole; /* set along with `smooth`: apply and value of the term unsplit */

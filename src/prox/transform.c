@@ -141,6 +141,11 @@ static px_prox *transformed_new(px_env *env, px_prox *inner, px_prox *domain, px
     h->base.is_nonconvex = inner->is_nonconvex;
     if (inner->plus && !by.shift && by.weight > 0)
         h->base.plus = plus;
+    if (inner->groups && !by.shift) {
+        px_groups form = *inner->groups;
+        form.factor *= by.weight * fabs(by.scale);
+        h->base.groups = px_duplicate(env, &form, 1, sizeof form);
+    }
     h->y = px_alloc_raw(env, n, sizeof(double));
     h->scratch = px_alloc_raw(env, n, sizeof(double));
     if (inner->smooth) {

@@ -50,11 +50,13 @@ px_driver *px_driver_new(px_env *env, const px_method *method, const px_args *ar
     *run = (px_run){.env = env, .host = settings->host ? settings->host : env, .driver = d};
     run->method = method;
     run->model = *model;
+    if (method->adapt)
+        run->model.f = method->adapt(env, model->f);
     run->step0_given = settings->step0 > 0;
     run->step0 = fmin(settings->step0, PX_MAX_STEP);
     d->settings = *settings;
     d->criterion = method->criterion ? method->criterion : &px_stationarity;
-    px_set_objective(run, model->f, model->h);
+    px_set_objective(run, run->model.f, model->h);
     run->start = px_point_new(run);
     d->probe = px_point_new(run);
     keep_common_state(d);

@@ -81,6 +81,10 @@ struct px_method {
     const char *series[PX_MAX_SERIES]; /* its own columns of the trace */
     const void *variant;               /* for methods that share their functions */
 
+    /* Optional: the same f in the form that the method wants, which becomes run->model.f. */
+    px_problem *(*adapt)(px_env *env, px_problem *f);
+    /* Optional: a value for run->step0 that saves estimating one, or 0. */
+    double (*known_step)(const px_run *run);
     /* Allocates the state, sets it to run->start, and names all of it with the px_keep family. */
     void *(*init)(px_run *run, const px_args *args);
     /*
@@ -129,6 +133,12 @@ static inline void px_point_swap(px_point *a, px_point *b)
     *a = *b;
     *b = held;
 }
+
+/* For a method that computes its steps in the user's variables: start.c */
+
+/* x, and the gradient there of f and of all of h but its l1 terms, bounds and norms. */
+void px_user_point(const px_run *run, const px_point *at, double *x, double *g);
+void px_from_user(const px_run *run, const double *x, double *z);
 
 /* The objective: objective.c */
 

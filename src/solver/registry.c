@@ -26,6 +26,7 @@
     ROW(pf_apd) \
     ROW(nascar) \
     ROW(prox_lbfgs) \
+    ROW(coordinate_descent) \
     ROW(working_set)
 /* clang-format on */
 

@@ -1,5 +1,6 @@
 #include "solver/scaling.h"
 
+#include "problem/columns.h"
 #include "prox/separable.h"
 
 static bool is_separable(const px_scaling *s)
@@ -133,6 +134,16 @@ static px_measures bounded_measures(px_scaling *s, const px_point *at, px_measur
     return (px_measures){inner.residual + more, inner.certificate + more};
 }
 
+void px_scaling_gradient(const px_scaling *s, const double *inner, double *g)
+{
+    const double *size = s->by.size;
+    size_t n = s->base.n;
+#pragma omp simd
+    for (size_t i = 0; i < n; i++)
+        g[i] = inner[i] / size[i];
+    add_through_pivots(s, g, 1);
+}
+
 px_measures px_scaling_show(px_scaling *s, const px_point *at, double step, px_measures inner,
                             double *x)
 {
@@ -140,12 +151,8 @@ px_measures px_scaling_show(px_scaling *s, const px_point *at, double step, px_m
     if (s->h && !is_separable(s))
         return bounded_measures(s, at, inner);
     size_t n = s->base.n, penalised = s->h ? s->h->n : 0;
-    const double *size = s->by.size, *inner_g = at->g;
     double *g = s->g;
-#pragma omp simd
-    for (size_t i = 0; i < n; i++)
-        g[i] = inner_g[i] / size[i];
-    add_through_pivots(s, g, 1);
+    px_scaling_gradient(s, at->g, g);
     px_step_sums sums =
         PX_KERNELS(px_step)->step(&s->bare, x, g, step * s->step_factor, s->x, 0, penalised);
     double free_part = sum_of_squares(g, penalised, n);
@@ -169,6 +176,23 @@ static void moments(px_problem *self, px_env *env, px_moments *out)
         out->mean[i] *= s->by.size[i];
         out->spread[i] *= s->by.size[i] * s->by.size[i];
     }
+}
+
+static void columns(px_problem *self, px_columns *out)
+{
+    const px_scaling *s = (px_scaling *)self;
+    s->f->columns(s->f, out);
+    out->sizes = s->by.size;
+}
+
+/* A px_columns can express one change in the sizes of the coefficients, and no more. */
+static bool keeps_columns(px_problem *f, const px_prox *h, px_variables by)
+{
+    if (!f->columns || h || by.centre || (f->unpenalised && by.size[f->n - 1] != 1))
+        return false;
+    px_columns model;
+    f->columns(f, &model);
+    return !model.sizes;
 }
 
 static double *gathered(px_env *env, const px_scaling *s, const double *whole, const int32_t *kept,
@@ -244,6 +268,7 @@ px_scaling *px_scaling_new(px_env *env, px_problem *f, px_prox *h, px_variables 
         .nonconvex = f->nonconvex,
         .moments = f->moments && !by.centre ? moments : NULL,
         .subproblem = f->subproblem && (!h || h->separable) ? subproblem : NULL,
+        .columns = keeps_columns(f, h, by) ? columns : NULL,
         .diagonal = f->diagonal && f->subproblem ? diagonal : NULL,
     };
     s->x = px_doubles(env, f->n);

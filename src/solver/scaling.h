@@ -42,6 +42,8 @@ void px_scaling_update(px_scaling *s);
 
 void px_scaling_to_user(const px_scaling *s, const double *z, double *x);
 void px_scaling_from_user(const px_scaling *s, const double *x, double *z);
+/* From a gradient in z to the one in x. */
+void px_scaling_gradient(const px_scaling *s, const double *inner, double *g);
 /* Writes the user's x for the point `at`, and returns what `inner` comes to in those variables. */
 px_measures px_scaling_show(px_scaling *s, const px_point *at, double step, px_measures inner,
                             double *x);

@@ -30,6 +30,24 @@ void px_driver_from_user(const px_driver *d, const double *x, double *z)
         px_copy(&d->run, z, x);
 }
 
+void px_from_user(const px_run *run, const double *x, double *z)
+{
+    px_driver_from_user(run->driver, x, z);
+}
+
+void px_user_point(const px_run *run, const px_point *at, double *x, double *g)
+{
+    if (px_driver_is_scaled(run->driver)) {
+        px_scaling_to_user(run->driver->scaling, at->x, x);
+        px_scaling_gradient(run->driver->scaling, at->g, g);
+        return;
+    }
+    px_copy(run, x, at->x);
+    px_copy(run, g, at->g);
+    for (size_t i = 0; run->separable && run->separable->l2 > 0 && i < run->penalised; i++)
+        g[i] += run->separable->l2 * x[i];
+}
+
 /* False once a script has set p.x0 to something else. */
 static bool is_own_start(const px_problem *f, const double *x0)
 {

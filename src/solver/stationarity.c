@@ -21,7 +21,9 @@ static void init(px_driver *d, bool finite)
     px_keep_number(run, "probe.below", &d->probe_below);
     d->progress.objective = INFINITY;
     px_reports_restart(d);
-    if (!run->step0_given)
+    if (!run->step0_given && run->method->known_step)
+        run->step0 = run->method->known_step(run);
+    if (run->step0 == 0)
         run->step0 = finite ? px_first_step(d, &run->start) : 1;
     if (!finite)
         px_report(run, &run->start, run->step0, (px_measures){NAN, INFINITY}, NULL);

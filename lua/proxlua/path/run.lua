@@ -2,6 +2,7 @@
 
 local Run = require "proxlua.solve.run"
 local class = require "proxlua.problem.class"
+local core = require "proxlua.core.problem"
 local folds = require "proxlua.path.folds"
 local interrupt = require "proxlua.core.interrupt"
 local largest = require "proxlua.path.largest"
@@ -13,6 +14,7 @@ local standard = require "proxlua.path.standard"
 local vector = require("proxlua.array").vector
 
 local COUNT, RATIO = 50, 1e-3
+local DESCENT = "coordinate_descent"
 
 -- Just above the largest weight the solution is the same, and rounding cannot lift a coordinate off 0.
 local JUST_ABOVE = 1 + 2.0 ^ -36
@@ -32,9 +34,23 @@ local function family_of(who, p, h)
     return function(w) return options.value(who, returned, ((h or prox.l1)(w))) end
 end
 
+-- The problems that keep their columns, Gram matrix and curvatures from one solve to the next.
+local remembers = setmetatable({}, { __mode = "k" })
+
+local function remembering(who, p, sibling)
+    local handle = core.remembering(class.smooth(p), who, sibling and (class.smooth(sibling)))
+    local kept = class.new(who, handle, { x0 = p.x0, h = p.h })
+    remembers[kept] = true
+    return kept
+end
+
 -- The result, or nil after Ctrl-C. `p` must be the path's own, since its term is replaced.
 local function solve_with(p, h, given)
     p.h = h
+    -- No unit affects this method's steps, and a change of variables would cost each solve a pass.
+    if remembers[p] and settings.resolve("solve", p, { method = given.method }).key == DESCENT then
+        given.scale = false
+    end
     local r = not interrupt.pending() and Run.to_end("solve", p, given)
     return not interrupt.pending() and r or nil
 end
@@ -91,11 +107,13 @@ end
 local function follow(who, fit, plain, family, args)
     local sizes = args.standardize and standard.sizes(who, plain) or nil
     local p = standard.problem(who, plain, sizes)
+    if settings.resolve(who, p, { method = args.method }).key == DESCENT then p = remembering(who, p) end
     local line <close> = progress.new(args.progress)
     line:show "path: the largest weight"
     local weights, x0 = weights_of(who, p, family, args)
     if not weights then return false end
     local all_folds, slope = folds.build(who, plain, fit.folds, x0, sizes), slope_at(p, x0)
+    for _, fold in ipairs(remembers[p] and all_folds or {}) do fold.p = remembering(who, fold.p, p) end
     -- All folds keep pace, so that whatever is done at Ctrl-C has its validation loss.
     local tracks = options.join({ { p = p, x = x0 } }, all_folds)
     for i, weight in ipairs(weights) do

@@ -5,7 +5,7 @@ local arrays = require "proxlua.array"
 local class = require "proxlua.problem.class"
 
 local LIMITS = { max_iter = true, max_evals = true, max_time = true }
-local QUASI_NEWTON = { prox_lbfgs = true, working_set = true }
+local QUASI_NEWTON = { prox_lbfgs = true, working_set = true, coordinate_descent = true }
 
 local DOUBTFUL_ERROR = 1e-4 -- in x, as the stopping test estimates it
 local MOST_PROBED = 64 -- variables, when each costs an evaluation

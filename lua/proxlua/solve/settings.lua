@@ -128,9 +128,12 @@ local function method_in(who, checkpoint)
     return ok and entries.method or nil
 end
 
--- An earlier release may have taken prox_lbfgs for the same problem, and its checkpoint must still go on.
+-- An earlier release may have taken another method for the same problem, and its checkpoint must go on.
 local function fastest(who, traits, checkpoint)
-    return traits.l1_model and method_in(who, checkpoint) ~= "prox_lbfgs" and "working_set" or "prox_lbfgs"
+    local began = method_in(who, checkpoint)
+    if began == "prox_lbfgs" or began == "working_set" and traits.l1_model then return began end
+    if traits.few_columns or began == "coordinate_descent" and traits.columns then return "coordinate_descent" end
+    return traits.l1_model and "working_set" or "prox_lbfgs"
 end
 
 -- Whether `scale` is solve's option, and not one that a script's method has of that name.

@@ -122,6 +122,52 @@ function instances.sparse_model(loss, shape)
     }
 end
 
+-- 50 weights, from the largest useful one down to a hundredth of it.
+local function path_instance(label, loss, A, y, size)
+    local rows, cols = A:shape()
+    local groups, slopes, largest = {}, A:tmul(y - y:mean()) / rows, 0
+    for k = 1, cols // size do
+        groups[k] = (vector.range(size) + (k - 1) * size):totable()
+        largest = math.max(largest, slopes:select(groups[k]):norm())
+    end
+    return {
+        name = ("%s%s path, %s, %d × %d"):format(size > 1 and "group " or "",
+            loss == "logistic" and "l1 logistic" or "lasso", label, rows, cols),
+        build = function() return problem[loss](A, y, { intercept = true }) end,
+        h = size > 1 and prox.group_l1(1, groups) or nil,
+        data = { A = A, y = y, group = size, weights = largest * 0.01 ^ ((vector.range(50) - 1) / 49) },
+    }
+end
+
+---Noisy data from a model with 40 coefficients that are not 0.
+---@param loss "least_squares"|"logistic"
+---@param rows integer
+---@param cols integer
+---@param correlation number of each column with the next
+---@param size integer of a group; 1 for an l1 term
+---@return Instance without flops and bytes
+function instances.generated_path(loss, rows, cols, correlation, size)
+    local rng = random(1)
+    local columns, truth = { rng:normal(rows) }, vector.zeros(cols)
+    for j = 2, cols do
+        columns[j] = correlation * columns[j - 1] + math.sqrt(1 - correlation ^ 2) * rng:normal(rows)
+    end
+    local A, chosen, values = matrix(columns):t(), rng:permutation(cols // size), rng:normal(40)
+    for k = 0, 39 do truth[(chosen[k // size + 1] - 1) * size + k % size + 1] = values[k + 1] end
+    local signal = A * truth
+    local y = signal + 0.5 * signal:std() * rng:normal(rows)
+    local label = ("correlation %g"):format(correlation)
+    return path_instance(label, loss, A, loss == "logistic" and y:gt(0) or y, size)
+end
+
+---Logistic regression, on MNIST for the digits above 4.
+---@param set "w8a"|"mnist-test"
+---@return Instance without flops and bytes
+function instances.real_path(set)
+    local label, A, y = datasets.load(set)
+    return path_instance(label, "logistic", A, y:gt(set == "w8a" and 0 or 4), 1)
+end
+
 ---One instance of each problem, as functions, so that only one need be in memory at a time.
 ---@type (fun(): Instance)[]
 instances.five = {

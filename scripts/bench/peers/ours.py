@@ -27,6 +27,8 @@ class Case:
     rank: int = 0
     l1: float = 0
     l2: float = 0
+    weights: Any = None  # of a path
+    group: int = 1
 
 
 @dataclass

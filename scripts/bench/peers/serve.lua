@@ -48,6 +48,19 @@ function requests.solve(options)
     return seconds, r.method
 end
 
+---Builds the problem anew and follows its path, both on the clock.
+---@param share number? a tolerance, as a share of the smallest weight
+---@param save boolean? the solutions
+---@return number seconds of processor time
+function requests.path(share, save)
+    collectgarbage()
+    local weights, start = instance.data.weights, os.clock()
+    local fit = path(instance.build(), { h = instance.h, weights = weights, tol = share and share * weights:min() })
+    local seconds = os.clock() - start
+    if save then data.save(folder .. "path.npy", fit:coefficients()) end
+    return seconds
+end
+
 for line in io.lines() do
     print(assert(load("return " .. line, "=request", "t", requests))())
     io.flush()

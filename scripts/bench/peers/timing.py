@@ -27,6 +27,12 @@ def seconds(work: Callable[[], object], calls: int = 1) -> float:
     return (time.perf_counter() - start) / calls
 
 
+def processor_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
 def interleave(samplers: dict[str, Callable[[], float]], rounds: int) -> dict[str, Timing]:
     """Each sampler returns seconds. They take turns, so that a busy moment falls on all alike."""
     samples: dict[str, list[float]] = {name: [] for name in samplers}

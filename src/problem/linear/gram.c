@@ -256,3 +256,8 @@ px_problem *px_gram_new(px_env *env, const px_linear *p)
     plain->gram = NULL;
     return anchored(env, &plain->base, NULL, p->base.n, hessian_of(env, p));
 }
+
+const double *px_gram_hessian(const px_problem *gram_form)
+{
+    return ((const gram *)gram_form)->hessian;
+}

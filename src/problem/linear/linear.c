@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "design/wide.h"
+#include "problem/columns.h"
 
 static double eval(px_problem *self, px_env *env, const double *x, double *g)
 {
@@ -33,6 +34,13 @@ static px_problem *subproblem(px_problem *self, px_env *env, const int32_t *kept
     p->base.reweighted = NULL;
     p->base.moments = NULL;
     return with_gram_form(env, p);
+}
+
+static void columns(px_problem *self, px_columns *out)
+{
+    const px_linear *p = (px_linear *)self;
+    *out = (px_columns){p->design, p->model->loss, p->terms, self->samples, p->l2, .factor = 1};
+    out->hessian = p->gram ? px_gram_hessian(p->gram) : NULL;
 }
 
 void px_linear_diagonal(px_problem *self, px_env *env, double *out)
@@ -117,6 +125,7 @@ px_problem *px_linear_new(px_env *env, const px_args *args, const px_linear_mode
         .labels = p->labels,
         .classes = model->two_classes ? 2 : 0,
         .subproblem = subproblem,
+        .columns = model->many_classes ? NULL : columns,
         .diagonal = diagonal,
         .moments = px_linear_moments,
         .suit_start = px_linear_suit_start,

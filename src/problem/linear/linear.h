@@ -70,6 +70,8 @@ extern const px_query px_linear_queries[];
 
 /* Least squares from its Gram matrix, or NULL where that would not pay. */
 px_problem *px_gram_new(px_env *env, const px_linear *p);
+/* The lower half of a square, row by row. */
+const double *px_gram_hessian(const px_problem *gram_form);
 
 static inline double px_linear_weight(const px_linear *p, size_t row)
 {

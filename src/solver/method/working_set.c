@@ -4,6 +4,7 @@
  */
 #include "base/system.h"
 #include "solver/inner.h"
+#include "solver/select.h"
 
 extern const px_method px_prox_lbfgs;
 
@@ -44,29 +45,6 @@ static double eagerness(const px_run *run, const working_set *s, size_t i)
     return over > -0.2 * at_index(h->l1s, h->l1, i) ? over * s->inverse_scale[i] : -INFINITY;
 }
 
-/* Hoare's selection: the value that would stand at `place` in falling order. Reorders `values`. */
-static double select_falling(double *values, ptrdiff_t count, ptrdiff_t place)
-{
-    for (ptrdiff_t first = 0, last = count - 1; first < last;) {
-        double pivot = values[place];
-        ptrdiff_t i = first, j = last;
-        while (i <= j) {
-            while (values[i] > pivot)
-                i++;
-            while (values[j] < pivot)
-                j--;
-            if (i <= j) {
-                double held = values[i];
-                values[i++] = values[j];
-                values[j--] = held;
-            }
-        }
-        first = j < place ? i : first;
-        last = place < i ? j : last;
-    }
-    return values[place];
-}
-
 /* The eagerness that a zero coordinate needs to get into the set. */
 static double entry_bar(const px_run *run, working_set *s)
 {
@@ -79,7 +57,7 @@ static double entry_bar(const px_run *run, working_set *s)
     }
     /* A set this small costs little beside the passes over all coordinates that it saves. */
     size_t room = px_max_size(px_max_size(LEAST_ROOM, run->penalised / 50), 2 * nonzero);
-    return waiting > room ? select_falling(s->scratch, (ptrdiff_t)waiting, (ptrdiff_t)room - 1)
+    return waiting > room ? px_select_falling(s->scratch, (ptrdiff_t)waiting, (ptrdiff_t)room - 1)
                           : -DBL_MAX;
 }
 

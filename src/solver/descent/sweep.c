@@ -1,0 +1,160 @@
+/* Minimising the quadratic model, plus h, over one block at a time. */
+#include <string.h>
+
+#include "solver/descent/descent.h"
+
+enum {
+    MOST_NEWTON_STEPS = 30 /* for the norm of a group */
+};
+
+double px_set_slope(const px_set *set, const px_member *m)
+{
+    double effect = set->tabulated
+                        ? set->effect[m->place]
+                        : px_member_dot(set, m, set->effect, set->effect[set->effect_size - 1]);
+    return m->g + m->ridge * (m->y - m->x) + effect;
+}
+
+static void move(px_set *set, px_member *m, double to)
+{
+    const px_descent_memory *memory = set->memory;
+    double by = to - m->y;
+    if (by == 0)
+        return;
+    m->y = to;
+    if (set->tabulated)
+        set->kernels->add(memory->gram.entries + m->place * memory->stride, 0, by, NULL,
+                          set->effect, set->effect_size);
+    else
+        set->effect[set->effect_size - 1] -=
+            px_member_add(set, m, by, memory->curvature, set->effect) * memory->total_curvature;
+}
+
+static double coordinate_minimiser(const px_member *m, double slope)
+{
+    double pull = m->metric * m->y - slope;
+    double to = fabs(pull) < m->h.l1 ? 0 : m->y - (slope + copysign(m->h.l1, pull)) / m->metric;
+    return to < m->h.lower ? m->h.lower : to > m->h.upper ? m->h.upper : to;
+}
+
+/* The root r of |pull / (metric r + weight)| = 1, by Newton's method on the inverse of that norm. */
+static double group_norm(const px_member *members, const double *pull, size_t size, double weight)
+{
+    double r = 0;
+    for (int step = 0; step < MOST_NEWTON_STEPS; step++) {
+        double squares = 0, fall = 0;
+        for (size_t k = 0; k < size; k++) {
+            double inverse = 1 / (members[k].metric * r + weight), part = pull[k] * inverse;
+            squares += part * part;
+            fall += part * part * members[k].metric * inverse;
+        }
+        if (!(squares > 1))
+            break;
+        double more = (sqrt(squares) - 1) * squares / fall;
+        r += more;
+        if (more <= 1e-8 * r) /* the error that is left is the square of this */
+            break;
+    }
+    return r;
+}
+
+/* Turns the slopes of a block's members into the minimiser over the block. */
+static void block_minimiser(const px_member *members, const px_member_block *b, double *values)
+{
+    if (b->weight == 0) {
+        values[0] = coordinate_minimiser(members, values[0]);
+        return;
+    }
+    for (size_t k = 0; k < b->size; k++)
+        values[k] = members[k].metric * members[k].y - values[k];
+    double r = group_norm(members, values, b->size, b->weight);
+    for (size_t k = 0; k < b->size; k++)
+        values[k] = r > 0 ? values[k] * r / (members[k].metric * r + b->weight) : 0;
+}
+
+static double squared_move(const px_member *members, size_t size, const double *to)
+{
+    double sum = 0;
+    for (size_t k = 0; k < size; k++)
+        sum += members[k].metric * (to[k] - members[k].y) * (to[k] - members[k].y);
+    return sum;
+}
+
+double px_set_restart(px_set *set)
+{
+    memset(set->effect, 0, set->effect_size * sizeof *set->effect);
+    double squares = 0;
+    for (const px_member_block *b = set->blocks; b < set->blocks + set->block_count; b++) {
+        px_member *members = set->members + b->first;
+        for (size_t k = 0; k < b->size; k++) {
+            members[k].y = members[k].x;
+            set->scratch[k] = members[k].g;
+        }
+        block_minimiser(members, b, set->scratch);
+        squares += squared_move(members, b->size, set->scratch);
+    }
+    return sqrt(squares);
+}
+
+double px_set_sweep(px_set *set, bool whole)
+{
+    double squares = 0;
+    for (const px_member_block *b = set->blocks; b < set->blocks + set->block_count; b++) {
+        px_member *members = set->members + b->first;
+        if (!whole && members->y == 0 && members[b->size - 1].y == 0)
+            continue;
+        for (size_t k = 0; k < b->size; k++)
+            set->scratch[k] = px_set_slope(set, members + k);
+        block_minimiser(members, b, set->scratch);
+        squares += squared_move(members, b->size, set->scratch);
+        for (size_t k = 0; k < b->size; k++)
+            move(set, members + k, set->scratch[k]);
+    }
+    return sqrt(squares);
+}
+
+/* Differences are taken entry by entry, so that a tiny move keeps its digits. */
+double px_set_penalty_change(const px_set *set, bool from_y, const double *to)
+{
+    double change = 0;
+    for (const px_member_block *b = set->blocks; b < set->blocks + set->block_count; b++) {
+        double before = 0, after = 0, gap = 0;
+        for (size_t k = b->first; k < b->first + b->size; k++) {
+            double from = from_y ? set->members[k].y : set->members[k].x;
+            change += set->members[k].h.l1 * (fabs(to[k]) - fabs(from));
+            before += from * from;
+            after += to[k] * to[k];
+            gap += (to[k] - from) * (to[k] + from);
+        }
+        if (b->weight > 0 && gap != 0)
+            change += b->weight * gap / (sqrt(before) + sqrt(after));
+    }
+    return change;
+}
+
+/* Half the sum of the slopes, each times its member's move from `from` to `to`. */
+static double half_change(const px_set *set, const double *from, const double *to)
+{
+    double sum = 0;
+    for (size_t k = 0; k < set->count; k++)
+        if (to[k] != from[k])
+            sum += (to[k] - from[k]) * px_set_slope(set, set->members + k);
+    return sum / 2;
+}
+
+bool px_set_try(px_set *set, const double *to)
+{
+    double *from = set->scratch;
+    for (size_t k = 0; k < set->count; k++)
+        from[k] = set->members[k].y;
+    memcpy(set->saved_effect, set->effect, set->effect_size * sizeof *set->effect);
+    double change = px_set_penalty_change(set, true, to) + half_change(set, from, to);
+    for (size_t k = 0; k < set->count; k++)
+        move(set, set->members + k, to[k]);
+    if (change + half_change(set, from, to) < 0)
+        return true;
+    for (size_t k = 0; k < set->count; k++)
+        set->members[k].y = from[k];
+    memcpy(set->effect, set->saved_effect, set->effect_size * sizeof *set->effect);
+    return false;
+}
