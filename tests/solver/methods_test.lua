@@ -63,7 +63,9 @@ for _, method in ipairs(solver.list()) do
                 t.near(run(case.p, { tol = 1e-8 * scale, max_iter = LONG }).x, case.x, 1e-6, scale)
             end
         end)
+    end
 
+    if suits(method, known.bowl()) then
         t.test(method .. " copes with NaN, a large constant and a barrier", function()
             local broken = known.bowl(function(f, g, call) return call < 3 and f or 0 / 0, g end)
             local r = run(broken, { max_iter = LONG })

@@ -73,10 +73,6 @@ static void report(px_run *run, descent *s, size_t size, bool lower)
     s->idle = lower || s->certificate < 0.9 * s->least_certificate ? 0 : s->idle + 1;
     s->least_certificate = fmin(s->least_certificate, s->certificate);
     px_report(run, &s->at, run->step0, measures, &(double){(double)size});
-    if (s->idle >= MOST_IDLE) {
-        s->idle = 0;
-        run->status = run->status ? run->status : PX_STALLED;
-    }
 }
 
 static void step(px_run *run, void *state)
@@ -85,6 +81,10 @@ static void step(px_run *run, void *state)
     if (!s->started) {
         s->started = 1;
         report(run, s, 0, true);
+        return;
+    }
+    if (s->idle == MOST_IDLE) {
+        run->status = PX_STALLED;
         return;
     }
     size_t size = solve_set(run, s);
