@@ -99,6 +99,8 @@ static void copy_mixed(px_env *env, const px_column_store *store, size_t old)
             if ((size_t)store->place[row.index[k]] > old)
                 copy_of(store, (size_t)row.index[k])[i] = row.value[k];
     }
+    px_release(env, row.index);
+    px_release(env, row.value);
 }
 
 static size_t list_missing(const px_column_store *store, const int32_t *list, size_t count,
@@ -131,6 +133,7 @@ void px_column_store_fetch(px_env *env, px_column_store *store, const int32_t *l
         copy_dense(store, missing, wanted);
     else if (wanted)
         copy_mixed(env, store, old);
+    px_release(env, missing);
 }
 
 px_column px_column_store_get(const px_column_store *store, size_t j)

@@ -272,6 +272,11 @@ static void add_rows(const px_design *d, block_adder *add, const double *weights
     collect_gradient(d, out);
 }
 
+void px_design_adjoint(const px_design *d, const double *v, double *out)
+{
+    add_rows(d, add_block, v, out);
+}
+
 void px_design_squares(const px_design *d, const double *weights, double *out)
 {
     if (d->columns) {

@@ -167,7 +167,9 @@ static const px_query queries[] = {
 /* Methods branch on each of these, so they must be the same on every rank. */
 static void agree_on_facts(distributed *p, px_env *env)
 {
-    const px_problem *share = p->share;
+    px_problem *share = p->share;
+    if (share->subproblem) /* least squares learns what cancels in it from its first evaluation */
+        share->eval(share, env, px_doubles(env, share->n), NULL);
     double facts[] = {p->weight > 0 ? share->samples : 0,
                       share->nonconvex,
                       !share->diagonal,

@@ -49,8 +49,8 @@ struct px_problem {
     /* ---- The oracle ---- */
 
     /*
-     * Returns f(x) and writes the gradient to g, which may be NULL. A built-in problem allocates
-     * nothing here, and the bits of its answer depend on x alone. An x with NaN or huge entries
+     * Returns f(x) and writes the gradient to g, which may be NULL. A built-in problem keeps
+     * nothing that it allocates here, and the bits of its answer depend on x alone. An x with NaN or huge entries
      * gives a non-finite answer, not a failure.
      */
     double (*eval)(px_problem *self, px_env *env, const double *x, double *g);
@@ -59,7 +59,7 @@ struct px_problem {
     /* ---- Facts that methods rely on ---- */
 
     size_t unpenalised;  /* trailing entries of x, the intercepts, that h does not see */
-    double cancellation; /* the size of any terms that cancel inside f, which bounds its rounding */
+    double cancellation; /* the size of terms that cancel in f, known once f has been evaluated */
     double samples;      /* where f is a mean over rows, their total weight; else 0 */
     bool nonconvex;      /* known to be so; methods for convex f refuse it */
     bool opaque;         /* some of f is a script's, so its units can only be measured */
@@ -108,10 +108,15 @@ struct px_problem {
     void (*moments)(px_problem *self, px_env *env, px_moments *out);
     /* Units: moves x, a copy of the default start, if the size of the data calls for another. */
     void (*suit_start)(px_problem *self, double *x);
+    /* For a quadratic f: its Hessian, in new blocks, with both halves stored. */
+    px_sparse (*hessian)(px_problem *self, px_env *env);
 };
 
 /* The answer to a query, which is absent where the problem has no such query. */
 px_value px_problem_ask(px_problem *p, px_env *env, const char *name, const px_args *args);
+
+/* f = 0, in n variables. */
+px_problem *px_problem_zero(px_env *env, size_t n);
 
 /* With new vectors, which stay zero where the problem has no moments. */
 px_moments px_problem_moments(px_problem *p, px_env *env);

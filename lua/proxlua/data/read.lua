@@ -24,6 +24,11 @@ function readers.mtx(_, file) return file:mtx() end
 
 function readers.mps(o, file) return require "proxlua.data.mps"(o, file) end
 
+function readers.image(o, file)
+    local list = { file:png(o) }
+    return (o.gray or #list == 1) and require "proxlua.data.channels".gray(list) or list
+end
+
 function readers.csv(o, file) return require "proxlua.data.tables".csv(o, file) end
 
 function readers.ratings(o, file) return require "proxlua.data.tables".ratings(o, file) end

@@ -118,11 +118,10 @@ local function near(handle, x0, rng)
 end
 
 ---@param handle userdata
----@param facts table
 ---@param x Vector?
 ---@param x0 Vector
 ---@return GradientReport
-return function(handle, facts, x, x0)
+return function(handle, x, x0)
     local rng = arrays.random(1)
     x = x and x:copy() or near(handle, arrays.vector(x0), rng)
     local f, gradient = core.eval(handle, WHO, x)
@@ -134,7 +133,8 @@ return function(handle, facts, x, x0)
         return setmetatable(report, Report)
     end
     local site = {
-        handle = handle, x = x, gradient = gradient, scales = scales_of(x), cancellation = facts.cancellation,
+        handle = handle, x = x, gradient = gradient, scales = scales_of(x),
+        cancellation = core.facts(handle).cancellation,
         floor = math.max(1e-6 * math.abs(gradient[largest]), 1e-300),
     }
     local worst, first, last = check_coordinate(site, largest), suspects(site, rng)

@@ -1,4 +1,5 @@
-/* The curvatures of the losses, for Newton's method. */
+/* The losses of given scores, and their curvatures, for Newton's method. */
+#include "base/running_sum.h"
 #include "problem/columns.h"
 
 /*
@@ -6,6 +7,19 @@
  * the parabola which lies above the loss, or of the loss's slope.
  */
 static const double FLAT_SHARE = 0.02, SLOPE_SHARE = 1e-3, LEAST = 1e-30;
+
+px_loss_sums px_model_loss(const px_columns *model, double *scores)
+{
+    px_running_sum value = {0};
+    double slope = 0;
+    for (size_t i = 0, rows = model->design->rows; i < rows; i += PX_LOSS_BLOCK) {
+        size_t count = px_min_size(PX_LOSS_BLOCK, rows - i);
+        px_loss_sums sums = PX_KERNELS(px_loss)->of[model->loss](&model->terms, i, count, scores + i);
+        px_running_add(&value, sums.value);
+        slope += sums.slope;
+    }
+    return (px_loss_sums){px_running_total(&value), slope};
+}
 
 static double larger(double a, double b)
 {

@@ -9,6 +9,7 @@
 #include "base/blas.h"
 #include "base/system.h"
 #include "base/team.h"
+#include "problem/columns.h"
 #include "problem/linear/linear.h"
 
 enum {
@@ -35,7 +36,10 @@ typedef struct {
     px_problem *source; /* the same f, with more coordinates unless `kept` is NULL */
     const int32_t *kept;
     double *source_x, *source_g;
+    bool is_built; /* until then, it has only the room for all this */
 } gram;
+
+static gram *built(px_problem *self, px_env *env);
 
 static double eval_source(gram *p, px_env *env, const double *x, double *g)
 {
@@ -76,7 +80,7 @@ static double expand(gram *p, const anchor *a, const double *x, double *g)
 
 static double eval(px_problem *self, px_env *env, const double *x, double *g)
 {
-    gram *p = (gram *)self;
+    gram *p = built(self, env);
     double far = distance(p, x, &p->anchors[0], self->n);
     double near = distance(p, x, &p->anchors[1], self->n);
     if (self->n && isfinite(far + near)) {
@@ -105,13 +109,12 @@ static void approach_minimiser(gram *p, px_env *env, anchor *a)
 
 static void diagonal(px_problem *self, px_env *env, double *out)
 {
-    (void)env;
-    memcpy(out, ((gram *)self)->diagonal, self->n * sizeof *out);
+    memcpy(out, built(self, env)->diagonal, self->n * sizeof *out);
 }
 
 static px_problem *subproblem(px_problem *self, px_env *env, const int32_t *kept, size_t count);
 
-static px_problem *anchored(px_env *env, px_problem *source, const int32_t *kept, size_t n,
+static gram *gram_new(px_env *env, px_problem *source, const int32_t *kept, size_t n,
                             double *hessian)
 {
     gram *p = px_alloc(env, 1, sizeof *p);
@@ -130,19 +133,26 @@ static px_problem *anchored(px_env *env, px_problem *source, const int32_t *kept
         .kept = kept,
         .source_x = px_doubles(env, source->n),
         .source_g = px_doubles(env, source->n),
+        .anchors = {{px_doubles(env, n), px_doubles(env, n)}, {px_doubles(env, n), px_doubles(env, n)}},
     };
+    return p;
+}
+
+/* Once the Hessian is there. */
+static void place_anchors(gram *p, px_env *env)
+{
+    size_t n = p->base.n;
     for (size_t j = 0; j < n; j++)
-        p->diagonal[j] = px_positive_curvature(hessian[j * n + j]);
+        p->diagonal[j] = px_positive_curvature(p->hessian[j * n + j]);
     for (int i = 0; i < 2; i++) {
         anchor *a = &p->anchors[i];
-        *a = (anchor){px_doubles(env, n), px_doubles(env, n)};
         if (i > 0)
             approach_minimiser(p, env, a);
         a->f = eval_source(p, env, a->x, a->g);
     }
-    double size = distance(p, p->anchors[1].x, &p->anchors[0], n - source->unpenalised);
+    double size = distance(p, p->anchors[1].x, &p->anchors[0], n - p->base.unpenalised);
     p->base.cancellation = isfinite(size) ? size : 0;
-    return &p->base;
+    p->is_built = true;
 }
 
 static px_problem *subproblem(px_problem *self, px_env *env, const int32_t *kept, size_t count)
@@ -151,11 +161,14 @@ static px_problem *subproblem(px_problem *self, px_env *env, const int32_t *kept
     int32_t *all = px_alloc(env, n, sizeof *all);
     for (size_t k = 0; k < n; k++)
         all[k] = k < count ? kept[k] : (int32_t)(self->n - (n - k));
+    const double *whole = built(self, env)->hessian;
     double *hessian = px_doubles(env, n * n);
     for (size_t k = 0; k < n; k++)
         for (size_t l = 0; l <= k; l++)
-            hessian[k * n + l] = ((gram *)self)->hessian[(size_t)all[k] * self->n + (size_t)all[l]];
-    return anchored(env, self, all, n, hessian);
+            hessian[k * n + l] = whole[(size_t)all[k] * self->n + (size_t)all[l]];
+    gram *p = gram_new(env, self, all, n, hessian);
+    place_anchors(p, env);
+    return &p->base;
 }
 
 /* What a thread needs to add up w a a' over its rows a, each followed by the intercept's 1. */
@@ -203,7 +216,7 @@ static void add_sparse_rows(const px_linear *p, size_t i, size_t end, workspace 
     }
 }
 
-static double *hessian_of(px_env *env, const px_linear *p)
+static void fill_hessian(px_env *env, const px_linear *p, double *hessian)
 {
     const px_design *d = p->design;
     size_t n = p->base.n;
@@ -216,7 +229,7 @@ static double *hessian_of(px_env *env, const px_linear *p)
     for (int part = 0; part < d->parts; part++)
         (d->width < d->cols ? add_sparse_rows : add_dense_rows)(
             p, d->part_start[part], d->part_start[part + 1], &work[part]);
-    double *hessian = px_doubles(env, n * n);
+    memset(hessian, 0, n * n * sizeof *hessian);
     for (int part = 0; part < d->parts; part++) {
         const double *sum = work[part].sum;
         for (size_t k = 0; k < n; k++)
@@ -228,7 +241,17 @@ static double *hessian_of(px_env *env, const px_linear *p)
     }
     for (size_t j = 0; j < d->cols; j++)
         hessian[j * n + j] += p->l2;
-    return hessian;
+}
+
+/* A method that works on a few columns never needs the Hessian, and so does not pay for it. */
+static gram *built(px_problem *self, px_env *env)
+{
+    gram *p = (gram *)self;
+    if (!p->is_built) {
+        fill_hessian(env, (px_linear *)p->source, p->hessian);
+        place_anchors(p, env);
+    }
+    return p;
 }
 
 /* In cycles, like px_design_cost. A few sparse rows stand for all. */
@@ -254,10 +277,11 @@ px_problem *px_gram_new(px_env *env, const px_linear *p)
         return NULL;
     px_linear *plain = px_duplicate(env, p, 1, sizeof *p);
     plain->gram = NULL;
-    return anchored(env, &plain->base, NULL, p->base.n, hessian_of(env, p));
+    double *room = px_alloc_raw(env, p->base.n * p->base.n, sizeof *room);
+    return &gram_new(env, &plain->base, NULL, p->base.n, room)->base;
 }
 
-const double *px_gram_hessian(const px_problem *gram_form)
+const double *px_gram_hessian(px_problem *gram_form, px_env *env)
 {
-    return ((const gram *)gram_form)->hessian;
+    return built(gram_form, env)->hessian;
 }

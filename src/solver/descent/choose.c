@@ -101,8 +101,11 @@ double px_set_choose(px_set *set, const px_run *run, const px_point *at)
             groups ? group_eagerness(&all, groups->list + k) : coordinate_eagerness(&all, k);
     size_t room = px_max_size(groups ? LEAST_ROOM / 4 : LEAST_ROOM, all.count / 200);
     double bar = entry_bar(set->env, eagerness, all.count, room), inside = 0, outside = 0;
-    set->columns = px_alloc_raw(set->env, run->penalised, sizeof *set->columns);
-    set->blocks = px_alloc_raw(set->env, run->penalised, sizeof *set->blocks);
+    size_t most = groups ? run->penalised : 0;
+    for (size_t k = 0; !groups && k < all.count; k++)
+        most += eagerness[k] >= bar;
+    set->columns = px_alloc_raw(set->env, most, sizeof *set->columns);
+    set->blocks = px_alloc_raw(set->env, most, sizeof *set->blocks);
     for (size_t k = 0; k < all.count; k++) {
         if (eagerness[k] > 1 && eagerness[k] < INFINITY)
             *(eagerness[k] >= bar ? &inside : &outside) += (eagerness[k] - 1) * (eagerness[k] - 1);

@@ -3,7 +3,7 @@
  * proximal Newton steps on it (newton.c). Each step minimises a quadratic model of f, plus h, by
  * sweeps over the coordinates (sweep.c), helped by Anderson extrapolation (anderson.c) and by exact
  * solves for the coordinates that are clear of kinks and bounds (face.c). The model's Hessian is in
- * hessian.c, and what lasts from one round to the next in memory.c.
+ * hessian.c and groups.c, and what lasts from one round to the next in memory.c.
  *
  * All but the choice of the set is in the user's variables, since no step depends on their units.
  * Columns are centred under the rows' curvatures, which takes the intercept out of the model.
@@ -18,6 +18,7 @@
 #include "solver/method.h"
 
 enum {
+    PX_SMALL_GROUP = 16, /* the most columns in a group that is updated exactly */
     PX_ANDERSON_DEPTH = 5, /* sweeps between extrapolations */
     PX_PANEL_ROWS = 256 /* go into the Gram matrix together, while they are in cache */
 };
@@ -34,18 +35,30 @@ typedef struct {
 typedef struct {
     double centre, square;
     size_t version; /* of the curvatures */
+    uint32_t group_size; /* 0 unless it has an axis */
+    int32_t next_in_group;
 } px_column_facts;
+
+/* An eigenvector of a group's Hessian. Each column of the group holds one. */
+typedef struct {
+    int32_t first; /* of those columns */
+    double curvature;
+    double direction[PX_SMALL_GROUP];
+} px_axis;
 
 /* The same f as `source`, with all that the method learns of it. */
 typedef struct {
     px_problem base;
     px_problem *source;
     px_columns model;
+    const double *hessian; /* that of model.gram, if it is in use */
     px_column_store *store;
     bool lasting; /* it serves a path of solves, and no checkpoint has to reproduce its state */
     double step;  /* the first step that a solve has estimated, or 0 */
 
     px_point last; /* the latest evaluation; f is NaN while there is none */
+    double *coefficients, *scores; /* scratch space for one */
+    int32_t *support;
 
     double *curvature; /* of each row's part of f, at some earlier point */
     int has_curvature;
@@ -53,6 +66,7 @@ typedef struct {
     double total_curvature; /* this and all below follow from `curvature` */
     size_t version;         /* 0 until they do */
     px_column_facts *facts;
+    px_axis *axes;
 
     size_t most, stride;  /* of the columns in either square */
     px_square gram;       /* the model's Hessian, without the ridge terms */
@@ -66,7 +80,7 @@ typedef struct {
     double y;      /* where the model's minimisation has got to */
     double x, g;   /* the point of the model, and the slope there of all but h's kinks */
     double ridge;  /* the curvature from l2 terms */
-    double metric; /* the model's curvature; in a group, a diagonal bound on that of the group */
+    double metric; /* the model's curvature; in a group that is not rotated, a bound on it */
     px_coordinate h;
     px_column a;
     double centre, scale; /* the model's column is scale * (a - centre) */
@@ -77,6 +91,7 @@ typedef struct {
 typedef struct {
     size_t first, size;
     double weight;
+    bool is_rotated; /* its metric is in its columns' axes */
 } px_member_block;
 
 typedef struct {
@@ -122,6 +137,9 @@ double px_member_dot(const px_set *set, const px_member *m, const double *v, dou
 /* Adds a multiple of the model's column to v, but for a constant, which it returns. */
 double px_member_add(const px_set *set, const px_member *m, double times, const double *weights,
                      double *v);
+
+/* groups.c: follows px_set_prepare. */
+void px_set_measure_groups(px_set *set);
 
 /* sweep.c. Violations are norms of the least subgradient, in the inverse of the metric. */
 

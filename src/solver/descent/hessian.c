@@ -75,8 +75,8 @@ static double given_product(const px_descent_memory *memory, size_t j, size_t k)
 {
     const px_columns *model = &memory->model;
     size_t n = memory->base.n;
-    const double *means = model->hessian + (n - 1) * n;
-    double entry = model->hessian[j > k ? j * n + k : k * n + j] - (j == k ? model->l2 : 0);
+    const double *means = memory->hessian + (n - 1) * n;
+    double entry = memory->hessian[j > k ? j * n + k : k * n + j] - (j == k ? model->l2 : 0);
     if (memory->base.unpenalised)
         entry -= means[j] * means[k] / means[n - 1];
     return model->factor * entry;
@@ -85,7 +85,7 @@ static double given_product(const px_descent_memory *memory, size_t j, size_t k)
 static px_column_facts given_facts(const px_descent_memory *memory, size_t j)
 {
     size_t n = memory->base.n;
-    const double *means = memory->model.hessian + (n - 1) * n;
+    const double *means = memory->hessian + (n - 1) * n;
     return (px_column_facts){memory->base.unpenalised ? means[j] / means[n - 1] : 0,
                              fmax(given_product(memory, j, j), 0)};
 }
@@ -132,7 +132,7 @@ static void describe_members(px_set *set)
         size_t j = (size_t)set->columns[k];
         px_column_facts *is = memory->facts + j;
         if (is->version != memory->version)
-            *is = model->hessian ? given_facts(memory, j) : measured_facts(set, m->a, set->effect);
+            *is = memory->hessian ? given_facts(memory, j) : measured_facts(set, m->a, set->effect);
         is->version = memory->version;
         m->centre = is->centre;
         m->scale = scale_of(memory, j);
@@ -234,51 +234,13 @@ static void tabulate(px_set *set)
     }
     if (gram->count == had)
         return;
-    if (memory->model.hessian)
+    if (memory->hessian)
         copy_given(memory, old);
     else
         multiply_columns(set, old);
     for (size_t q = 0; q < gram->count; q++)
         for (size_t p = px_max_size(old, q + 1); p < gram->count; p++)
             gram->entries[q * stride + p] = gram->entries[p * stride + q];
-}
-
-/* The entries of the Hessian between member k and the earlier ones of its block. */
-static void products_in_block(px_set *set, size_t first, size_t k, double *out)
-{
-    const px_descent_memory *memory = set->memory;
-    const px_member *m = set->members + k;
-    if (set->tabulated) {
-        for (size_t l = first; l < k; l++)
-            out[l] = memory->gram.entries[m->place * memory->stride + set->members[l].place];
-        return;
-    }
-    double *v = set->effect;
-    double sum = -px_member_add(set, m, 1, memory->curvature, v) * memory->total_curvature;
-    for (size_t l = first; l < k; l++)
-        out[l] = px_member_dot(set, set->members + l, v, sum);
-    for (size_t e = 0; e < m->a.count; e++)
-        v[m->a.index ? (size_t)m->a.index[e] : e] = 0;
-}
-
-/* Gershgorin's bound on the correlations within each group, which no column's unit affects. */
-static void bound_groups(px_set *set)
-{
-    double *sums = px_doubles(set->env, set->count);
-    memset(set->effect, 0, set->effect_size * sizeof *set->effect);
-    for (const px_member_block *b = set->blocks; b < set->blocks + set->block_count; b++) {
-        for (size_t k = b->first + 1; k < b->first + b->size; k++) {
-            products_in_block(set, b->first, k, set->scratch);
-            for (size_t l = b->first; l < k; l++) {
-                double correlation = fabs(set->scratch[l]) / sqrt(set->members[k].metric) /
-                                     sqrt(set->members[l].metric);
-                sums[k] += correlation;
-                sums[l] += correlation;
-            }
-        }
-    }
-    for (size_t k = 0; k < set->count; k++)
-        set->members[k].metric *= 1 + sums[k];
 }
 
 void px_set_prepare(px_set *set)
@@ -290,6 +252,4 @@ void px_set_prepare(px_set *set)
     if (set->tabulated)
         tabulate(set);
     set->effect_size = set->tabulated ? memory->gram.count : memory->model.design->rows + 1;
-    if (set->has_groups)
-        bound_groups(set);
 }

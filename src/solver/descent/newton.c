@@ -4,7 +4,6 @@
  */
 #include <string.h>
 
-#include "base/running_sum.h"
 #include "solver/descent/descent.h"
 
 enum {
@@ -37,17 +36,10 @@ typedef struct {
 
 static void apply_loss(const newton *s, row_state *at)
 {
-    const px_columns *model = &s->set->memory->model;
-    px_running_sum value = {0};
-    at->sum = 0;
     memcpy(at->slopes, at->scores, s->rows * sizeof *at->slopes);
-    for (size_t i = 0; i < s->rows; i += PX_LOSS_BLOCK) {
-        px_loss_sums sums = PX_KERNELS(px_loss)->of[model->loss](
-            &model->terms, i, px_min_size(PX_LOSS_BLOCK, s->rows - i), at->slopes + i);
-        px_running_add(&value, sums.value);
-        at->sum += sums.slope;
-    }
-    at->value = px_running_total(&value);
+    px_loss_sums sums = px_model_loss(&s->set->memory->model, at->slopes);
+    at->value = sums.value;
+    at->sum = sums.slope;
 }
 
 static void begin_rows(newton *s)
@@ -192,6 +184,13 @@ static bool is_stale(const px_set *set)
     return !memory->has_curvature || (memory->model.loss != PX_SQUARED && memory->waste >= cost);
 }
 
+static void prepare(px_set *set)
+{
+    px_set_prepare(set);
+    if (set->has_groups)
+        px_set_measure_groups(set);
+}
+
 static void iterate(newton *s, const double *g, double share)
 {
     px_set *set = s->set;
@@ -203,7 +202,7 @@ static void iterate(newton *s, const double *g, double share)
         if (stale)
             px_set_take_curvature(memory, s->at.scores, s->at.slopes);
         if (stale || step == 0)
-            px_set_prepare(set);
+            prepare(set);
         if (step == 0)
             slopes_from_gradient(s, g);
         else
@@ -230,7 +229,7 @@ static void solve_quadratic(newton *s, const double *g, double share)
 {
     if (!s->set->memory->has_curvature)
         px_set_take_curvature(s->set->memory, NULL, NULL);
-    px_set_prepare(s->set);
+    prepare(s->set);
     slopes_from_gradient(s, g);
     px_set_minimise(s->set, share * violation(s));
     accept(s, 1);
@@ -272,7 +271,7 @@ void px_set_solve(px_set *set, px_run *run, double *x, const double *g, double s
     if (run->model.h && run->model.h->smooth)
         s.concave = px_doubles(set->env, run->n);
     bool is_quadratic = model->loss == PX_SQUARED && !s.concave;
-    if (!is_quadratic || !model->hessian)
+    if (!is_quadratic || !memory->hessian)
         px_set_fetch(set);
     (is_quadratic ? solve_quadratic : iterate)(&s, g, share);
 }

@@ -37,39 +37,79 @@ static double coordinate_minimiser(const px_member *m, double slope)
     return to < m->h.lower ? m->h.lower : to > m->h.upper ? m->h.upper : to;
 }
 
-/* The root r of |pull / (metric r + weight)| = 1, by Newton's method on the inverse of that norm. */
-static double group_norm(const px_member *members, const double *pull, size_t size, double weight)
+/*
+ * Minimises the sum of metric y^2 / 2 - pull y, plus weight |y|, and leaves y in `pull`. Its norm r
+ * solves |pull / (metric r + weight)| = 1. Newton's method on the inverse of that norm, which is
+ * concave, rises to the root after its first step from the guess r.
+ */
+static void shrink(const double *metric, double *pull, size_t size, double weight, double r)
 {
-    double r = 0;
-    for (int step = 0; step < MOST_NEWTON_STEPS; step++) {
-        double squares = 0, fall = 0;
+    double squares = 0;
+    for (size_t k = 0; k < size; k++)
+        squares += pull[k] * pull[k];
+    bool stays = !(sqrt(squares) > weight);
+    for (int step = 0; !stays && step < MOST_NEWTON_STEPS; step++) {
+        double fall = squares = 0;
         for (size_t k = 0; k < size; k++) {
-            double inverse = 1 / (members[k].metric * r + weight), part = pull[k] * inverse;
+            double inverse = 1 / (metric[k] * r + weight), part = pull[k] * inverse;
             squares += part * part;
-            fall += part * part * members[k].metric * inverse;
+            fall += part * part * metric[k] * inverse;
         }
-        if (!(squares > 1))
-            break;
         double more = (sqrt(squares) - 1) * squares / fall;
-        r += more;
-        if (more <= 1e-8 * r) /* the error that is left is the square of this */
+        r = r + more > 0 ? r + more : 0;
+        if (fabs(more) <= 1e-8 * r) /* the error that is left is the square of this */
             break;
     }
-    return r;
+    for (size_t k = 0; k < size; k++)
+        pull[k] = stays ? 0 : pull[k] * r / (metric[k] * r + weight);
+}
+
+static void rotated_minimiser(const px_set *set, const px_member_block *b, double norm,
+                              double *values)
+{
+    const px_member *members = set->members + b->first;
+    double metric[PX_SMALL_GROUP], pull[PX_SMALL_GROUP];
+    for (size_t k = 0; k < b->size; k++) {
+        const px_axis *axis = set->memory->axes + set->columns[b->first + k];
+        double sum = 0;
+        for (size_t l = 0; l < b->size; l++)
+            sum += axis->direction[l] * (axis->curvature * members[l].y - values[l]);
+        metric[k] = axis->curvature;
+        pull[k] = sum;
+    }
+    shrink(metric, pull, b->size, b->weight, norm);
+    for (size_t l = 0; l < b->size; l++) {
+        double sum = 0;
+        for (size_t k = 0; k < b->size; k++)
+            sum += pull[k] * set->memory->axes[set->columns[b->first + k]].direction[l];
+        values[l] = sum;
+    }
+}
+
+static void group_minimiser(const px_set *set, const px_member_block *b, double *values)
+{
+    const px_member *members = set->members + b->first;
+    double squares = 0, *metric = set->trial;
+    for (size_t k = 0; k < b->size; k++)
+        squares += members[k].y * members[k].y;
+    if (b->is_rotated) {
+        rotated_minimiser(set, b, sqrt(squares), values);
+        return;
+    }
+    for (size_t k = 0; k < b->size; k++) {
+        metric[k] = members[k].metric;
+        values[k] = metric[k] * members[k].y - values[k];
+    }
+    shrink(metric, values, b->size, b->weight, sqrt(squares));
 }
 
 /* Turns the slopes of a block's members into the minimiser over the block. */
-static void block_minimiser(const px_member *members, const px_member_block *b, double *values)
+static inline void block_minimiser(const px_set *set, const px_member_block *b, double *values)
 {
-    if (b->weight == 0) {
-        values[0] = coordinate_minimiser(members, values[0]);
-        return;
-    }
-    for (size_t k = 0; k < b->size; k++)
-        values[k] = members[k].metric * members[k].y - values[k];
-    double r = group_norm(members, values, b->size, b->weight);
-    for (size_t k = 0; k < b->size; k++)
-        values[k] = r > 0 ? values[k] * r / (members[k].metric * r + b->weight) : 0;
+    if (b->weight == 0)
+        values[0] = coordinate_minimiser(set->members + b->first, values[0]);
+    else
+        group_minimiser(set, b, values);
 }
 
 static double squared_move(const px_member *members, size_t size, const double *to)
@@ -90,7 +130,7 @@ double px_set_restart(px_set *set)
             members[k].y = members[k].x;
             set->scratch[k] = members[k].g;
         }
-        block_minimiser(members, b, set->scratch);
+        block_minimiser(set, b, set->scratch);
         squares += squared_move(members, b->size, set->scratch);
     }
     return sqrt(squares);
@@ -105,7 +145,7 @@ double px_set_sweep(px_set *set, bool whole)
             continue;
         for (size_t k = 0; k < b->size; k++)
             set->scratch[k] = px_set_slope(set, members + k);
-        block_minimiser(members, b, set->scratch);
+        block_minimiser(set, b, set->scratch);
         squares += squared_move(members, b->size, set->scratch);
         for (size_t k = 0; k < b->size; k++)
             move(set, members + k, set->scratch[k]);
