@@ -68,7 +68,7 @@ static void rotated_minimiser(const px_set *set, const px_member_block *b, doubl
                               double *values)
 {
     const px_member *members = set->members + b->first;
-    double metric[PX_SMALL_GROUP], pull[PX_SMALL_GROUP];
+    double metric[PX_SMALL_GROUP] = {0}, pull[PX_SMALL_GROUP] = {0};
     for (size_t k = 0; k < b->size; k++) {
         const px_axis *axis = set->memory->axes + set->columns[b->first + k];
         double sum = 0;
