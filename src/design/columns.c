@@ -63,7 +63,8 @@ px_column_store *px_column_store_new(px_env *env, const px_design *d)
     double room = size > SMALL ? px_room_for(env, 16 * size) / 16 : size;
     store->capacity = room >= size ? d->cols : (size_t)(room / (double)store->stride);
     store->copies = px_alloc_raw(env, store->capacity * store->stride, sizeof *store->copies);
-    store->place = px_alloc(env, d->cols, sizeof *store->place);
+    store->place =
+        px_alloc(env, d->cols + 1, sizeof *store->place); /* and the slices' spare column */
     return store;
 }
 
@@ -72,35 +73,66 @@ static double *copy_of(const px_column_store *store, size_t j)
     return store->copies + (size_t)(store->place[j] - 1) * store->stride;
 }
 
-static void copy_dense(const px_column_store *store, const int32_t *list, size_t count)
+/* Each of the next three adds one part of the design to the copies after the first `old`. */
+
+static void copy_dense(px_env *env, const px_column_store *store, size_t old)
 {
     const px_design *d = store->design;
+    size_t count = 0, *from = px_alloc_raw(env, store->count - old, sizeof *from);
+    for (size_t k = 0; k < d->width; k++)
+        if ((size_t)store->place[d->dense_cols[k]] > old)
+            from[count++] = k;
 #pragma omp parallel for num_threads(px_team(px_threads_for((double)(d->rows * count), COPY_GRAIN)))
     for (size_t first = 0; first < d->rows; first += BAND) {
         size_t end = px_min_size(first + BAND, d->rows);
         for (size_t k = 0; k < count; k++) {
-            double *copy = copy_of(store, (size_t)list[k]);
+            double *copy = copy_of(store, (size_t)d->dense_cols[from[k]]);
             for (size_t i = first; i < end; i++)
-                copy[i] = d->dense[i * d->width + (size_t)list[k]];
+                copy[i] = d->dense[i * d->width + from[k]];
+        }
+    }
+    px_release(env, from);
+}
+
+static void copy_bits(const px_column_store *store, size_t old)
+{
+    const px_design *d = store->design;
+    for (size_t k = 0; k < d->bit_width; k++) {
+        if ((size_t)store->place[d->bit_cols[k]] <= old)
+            continue;
+        double *copy = copy_of(store, (size_t)d->bit_cols[k]);
+        const uint32_t *words = d->row_bits + k / PX_WORD * px_whole_words(d->rows);
+        for (size_t i = 0; i < d->rows; i++)
+            copy[i] = words[i] >> k % PX_WORD & 1;
+    }
+}
+
+static void copy_sliced(const px_column_store *store, size_t old)
+{
+    const px_slices s = store->design->sparse;
+    for (size_t first = 0; first < store->design->rows; first += PX_SLICE) {
+        for (size_t e = s.start[first / PX_SLICE]; e < s.start[first / PX_SLICE + 1]; e++) {
+            size_t j = px_slice_column(&s, e);
+            if ((size_t)store->place[j] > old)
+                copy_of(store, j)[first + e % PX_SLICE] += s.value ? s.value[e] : 1;
         }
     }
 }
 
-/* Fills the copies after the first `old`. */
-static void copy_mixed(px_env *env, const px_column_store *store, size_t old)
+static void fill_copies(px_env *env, const px_column_store *store, size_t old)
 {
     const px_design *d = store->design;
-    px_design_row row = px_design_row_new(env, d);
-    memset(store->copies + old * store->stride, 0,
-           (store->count - old) * store->stride * sizeof *store->copies);
-    for (size_t i = 0; i < d->rows; i++) {
-        px_design_read_row(d, i, &row);
-        for (size_t k = 0; k < row.count; k++)
-            if ((size_t)store->place[row.index[k]] > old)
-                copy_of(store, (size_t)row.index[k])[i] = row.value[k];
-    }
-    px_release(env, row.index);
-    px_release(env, row.value);
+    size_t dense = 0;
+    for (size_t k = 0; k < d->width; k++)
+        dense += (size_t)store->place[d->dense_cols[k]] > old;
+    bool mixed = dense < store->count - old;
+    if (mixed)
+        memset(store->copies + old * store->stride, 0,
+               (store->count - old) * store->stride * sizeof *store->copies);
+    copy_dense(env, store, old);
+    copy_bits(store, old);
+    if (mixed && d->sparse.start)
+        copy_sliced(store, old);
 }
 
 static size_t list_missing(const px_column_store *store, const int32_t *list, size_t count,
@@ -129,10 +161,8 @@ void px_column_store_fetch(px_env *env, px_column_store *store, const int32_t *l
     size_t old = store->count;
     for (size_t k = 0; k < wanted; k++)
         store->place[missing[k]] = (int32_t)++store->count;
-    if (wanted && store->design->width == store->design->cols)
-        copy_dense(store, missing, wanted);
-    else if (wanted)
-        copy_mixed(env, store, old);
+    if (wanted)
+        fill_copies(env, store, old);
     px_release(env, missing);
 }
 

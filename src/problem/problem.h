@@ -50,8 +50,8 @@ struct px_problem {
 
     /*
      * Returns f(x) and writes the gradient to g, which may be NULL. A built-in problem keeps
-     * nothing that it allocates here, and the bits of its answer depend on x alone. An x with NaN or huge entries
-     * gives a non-finite answer, not a failure.
+     * nothing that it allocates here, and the bits of its answer depend on x alone. An x with NaN
+     * or huge entries gives a non-finite answer, not a failure.
      */
     double (*eval)(px_problem *self, px_env *env, const double *x, double *g);
     size_t n; /* the number of variables */

@@ -4,8 +4,8 @@
 
 #include "array/entrywise.h"
 #include "base/system.h"
-#include "problem/columns.h"
 #include "operator/operator.h"
+#include "problem/columns.h"
 
 /* Evaluation recurses through sums of sums, and must not run out of stack. */
 enum {

@@ -1,5 +1,10 @@
 /* The conditions that methods put on a model. A new one is a row in the table at the end. */
+#include "problem/columns.h"
 #include "solver/model.h"
+
+enum {
+    DENSE_ONE_IN = 5 /* of their columns, in data that do not count as sparse */
+};
 
 static bool is_smooth(const px_model *model)
 {
@@ -59,13 +64,26 @@ static bool is_l1_model(const px_model *model)
 
 static bool has_columns(const px_model *model)
 {
-    return !is_split(model) && model->f->columns && (!model->h || model->h->separable || model->h->groups);
+    return !is_split(model) && model->f->columns &&
+           (!model->h || model->h->separable || model->h->groups);
 }
 
 /* Where coordinate_descent is the fastest method. */
 static bool needs_few_columns(const px_model *model)
 {
-    return has_columns(model) && model->h && (model->h->groups || model->h->separable->l1 > 0 || model->h->separable->l1s);
+    const px_prox *h = model->h;
+    if (!has_columns(model) || !h || !(h->groups || h->separable->l1 > 0 || h->separable->l1s))
+        return false;
+    px_columns f;
+    model->f->columns(model->f, &f);
+    if (f.design->columns)
+        return f.loss == PX_SQUARED;
+    /*
+     * Newton's method gains little on a loss whose curvature jumps. A whole pass over tall sparse
+     * data costs less than a sweep over a part of their columns.
+     */
+    return (f.loss == PX_SQUARED || f.loss == PX_LOGISTIC) &&
+           DENSE_ONE_IN * f.design->width >= f.design->cols;
 }
 
 const px_need px_needs[] = {

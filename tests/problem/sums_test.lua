@@ -8,12 +8,12 @@ local b = A * { 2, 0, -1, 0, 0, 0 } + 0.3 * rng:normal(60) + 1
 
 local function squares(given) return problem.least_squares(A, b, given or { intercept = true }) end
 
-t.test("auto takes working_set for sums and multiples of linear models with an l1 term", function()
+t.test("auto takes working sets for sums and multiples of linear models with an l1 term", function()
     local lasso = problem.lasso(A, b, { l1 = 0.1, intercept = true })
-    for _, p in ipairs { 2 * lasso, lasso / 1e6, lasso + 3 * problem.huber(A, b, { intercept = true }) } do
+    for k, p in ipairs { 2 * lasso, lasso / 1e6, lasso + 3 * problem.huber(A, b, { intercept = true }) } do
         local tol = 1e-10 * select(2, p:eval(p.x0)):norm()
         local r = solve(p, { method = "auto", tol = tol })
-        t.equal(r.method, "working_set")
+        t.equal(r.method, k < 3 and "coordinate_descent" or "working_set")
         t.near(r.x, solve(p, { method = "adapgnc", tol = tol }).x, 1e-6)
     end
 end)

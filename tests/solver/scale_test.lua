@@ -30,10 +30,10 @@ t.test("any method runs in scaled variables, and reports in the user's", functio
     end
 end)
 
-t.test("it is on for three methods, unless step0 is given or they race", function()
+t.test("it is on for four methods, unless step0 is given or they race", function()
     local A, y = raw_table()
     local p = problem.lasso(A, y, { l1 = 1e-6, intercept = true })
-    local on = { adapgnc = true, prox_lbfgs = true, working_set = true }
+    local on = { adapgnc = true, prox_lbfgs = true, working_set = true, coordinate_descent = true }
     for _, method in ipairs(solver.list(p)) do
         t.equal(solve(p, { method = method, max_iter = 1 }).trace.scaled_residual ~= nil, on[method] or false)
     end

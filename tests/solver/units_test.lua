@@ -108,7 +108,7 @@ local function check(case, method, rng, what)
 end
 
 for _, loss in ipairs(LOSSES) do
-    for _, method in ipairs { "adapgnc", "auto" } do
+    for _, method in ipairs { "adapgnc", "auto", not loss.scores and "coordinate_descent" or nil } do
         t.test(("%s by %s is the same in any units"):format(loss.name, method), function()
             for seed = 1, 8 * TRIALS do
                 local rng = random(seed)

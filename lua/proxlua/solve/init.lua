@@ -47,8 +47,8 @@ for _, name in ipairs(methods.names) do add_function(name) end
 api.declare {
     name = "solver.auto",
     summary = "Whichever method is fastest for the problem; the result names it.",
-    details = "working_set for a linear model with an l1 term, and otherwise prox_lbfgs. The choice may\n"
-        .. "change in a later release. Takes every option of solve.",
+    details = "coordinate_descent or working_set for a linear model with a sparse solution, and otherwise\n"
+        .. "prox_lbfgs. The choice may change in a later release. Takes every option of solve.",
     arguments = settings.declaration.arguments,
     options = {},
     returns = "r",

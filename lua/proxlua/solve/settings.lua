@@ -38,7 +38,7 @@ step. Each method adds options of its own: see help("adapgnc").]],
           help = "the first step; by default estimated from one nearby gradient" },
         { name = "scale", type = "boolean|vector",
           help = "run in well-scaled variables, or in those of these typical sizes; by default on for "
-              .. "adapgnc, prox_lbfgs and working_set, unless step0 is given" },
+              .. "adapgnc and the methods that auto takes, unless step0 is given" },
         { name = "tol", type = "number", range = "[0, inf)",
           help = "on the residual; by default 1e-6, along with a test that no unit affects" },
         { name = "max_iter", type = "number", range = "[0, inf]",
@@ -132,7 +132,8 @@ end
 local function fastest(who, traits, checkpoint)
     local began = method_in(who, checkpoint)
     if began == "prox_lbfgs" or began == "working_set" and traits.l1_model then return began end
-    if traits.few_columns or began == "coordinate_descent" and traits.columns then return "coordinate_descent" end
+    if began == "coordinate_descent" and traits.columns then return began end
+    if traits.few_columns then return "coordinate_descent" end
     return traits.l1_model and "working_set" or "prox_lbfgs"
 end
 

@@ -14,7 +14,8 @@ px_loss_sums px_model_loss(const px_columns *model, double *scores)
     double slope = 0;
     for (size_t i = 0, rows = model->design->rows; i < rows; i += PX_LOSS_BLOCK) {
         size_t count = px_min_size(PX_LOSS_BLOCK, rows - i);
-        px_loss_sums sums = PX_KERNELS(px_loss)->of[model->loss](&model->terms, i, count, scores + i);
+        px_loss_sums sums =
+            PX_KERNELS(px_loss)->of[model->loss](&model->terms, i, count, scores + i);
         px_running_add(&value, sums.value);
         slope += sums.slope;
     }

@@ -115,7 +115,7 @@ static void diagonal(px_problem *self, px_env *env, double *out)
 static px_problem *subproblem(px_problem *self, px_env *env, const int32_t *kept, size_t count);
 
 static gram *gram_new(px_env *env, px_problem *source, const int32_t *kept, size_t n,
-                            double *hessian)
+                      double *hessian)
 {
     gram *p = px_alloc(env, 1, sizeof *p);
     *p = (gram){
@@ -133,7 +133,8 @@ static gram *gram_new(px_env *env, px_problem *source, const int32_t *kept, size
         .kept = kept,
         .source_x = px_doubles(env, source->n),
         .source_g = px_doubles(env, source->n),
-        .anchors = {{px_doubles(env, n), px_doubles(env, n)}, {px_doubles(env, n), px_doubles(env, n)}},
+        .anchors = {{px_doubles(env, n), px_doubles(env, n)},
+                    {px_doubles(env, n), px_doubles(env, n)}},
     };
     return p;
 }

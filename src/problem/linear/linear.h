@@ -72,7 +72,8 @@ const px_design *px_linear_queried(const px_linear *p, px_env *env, const px_arg
 
 extern const px_query px_linear_queries[];
 
-/* Least squares from its Gram matrix, or NULL where that would not pay. It is built at first use. */
+/* Least squares from its Gram matrix, or NULL where that would not pay. It is built at first use.
+ */
 px_problem *px_gram_new(px_env *env, const px_linear *p);
 
 static inline double px_linear_weight(const px_linear *p, size_t row)

@@ -160,6 +160,7 @@ px_problem *px_matrix_free_new(px_env *env, const px_linear *model, px_operator 
     base->queries = queries;
     base->moments = base->unpenalised ? moments : NULL;
     base->subproblem = NULL;
+    base->columns = NULL;
     base->diagonal = NULL;
     base->reweighted = NULL;
     return base;

@@ -1,6 +1,7 @@
 /*
- * The working set: all that is not 0, and what is most eager to leave 0. Eagerness is the slope over
- * the weight that holds a coordinate or a group at 0, which no unit affects. Above 1 is a violation.
+ * The working set: all that is not 0, and what is most eager to leave 0. Eagerness is the slope
+ * over the weight that holds a coordinate or a group at 0, which no unit affects. Above 1 is a
+ * violation.
  */
 #include "solver/descent/descent.h"
 #include "solver/select.h"
@@ -61,7 +62,9 @@ static double entry_bar(px_env *env, const double *eagerness, size_t count, size
     }
     double bar = fmin(fmax(2 - most, LOWEST_BAR), HIGHEST_BAR);
     size_t room = px_max_size(least_room, inside);
-    return found > room ? fmax(bar, px_select_falling(waiting, (ptrdiff_t)found, (ptrdiff_t)room - 1)) : bar;
+    return found > room
+               ? fmax(bar, px_select_falling(waiting, (ptrdiff_t)found, (ptrdiff_t)room - 1))
+               : bar;
 }
 
 static void add_column(px_set *set, size_t j, double weight, bool begins_block)

@@ -18,9 +18,9 @@
 #include "solver/method.h"
 
 enum {
-    PX_SMALL_GROUP = 16, /* the most columns in a group that is updated exactly */
+    PX_SMALL_GROUP = 16,   /* the most columns in a group that is updated exactly */
     PX_ANDERSON_DEPTH = 5, /* sweeps between extrapolations */
-    PX_PANEL_ROWS = 256 /* go into the Gram matrix together, while they are in cache */
+    PX_PANEL_ROWS = 256    /* go into the Gram matrix together, while they are in cache */
 };
 
 /* Some of the columns, each with a place in a square matrix. */
@@ -34,7 +34,7 @@ typedef struct {
 /* What is known of a column under the present curvatures. */
 typedef struct {
     double centre, square;
-    size_t version; /* of the curvatures */
+    size_t version;      /* of the curvatures */
     uint32_t group_size; /* 0 unless it has an axis */
     int32_t next_in_group;
 } px_column_facts;
@@ -56,7 +56,9 @@ typedef struct {
     bool lasting; /* it serves a path of solves, and no checkpoint has to reproduce its state */
     double step;  /* the first step that a solve has estimated, or 0 */
 
-    px_point last; /* the latest evaluation; f is NaN while there is none */
+    int is_hard; /* sweeps have been so many that a Gram matrix pays, as it always does on a path */
+
+    px_point last;                 /* the latest evaluation; f is NaN while there is none */
     double *coefficients, *scores; /* scratch space for one */
     int32_t *support;
 
@@ -68,11 +70,11 @@ typedef struct {
     px_column_facts *facts;
     px_axis *axes;
 
-    size_t most, stride;  /* of the columns in either square */
-    px_square gram;       /* the model's Hessian, without the ridge terms */
-    px_square factor;     /* U, where U'U is the whole Hessian on a face */
-    double factor_ridge;  /* the l2 of h that it includes */
-    double *panel;        /* scratch space for building the Hessian */
+    size_t most, stride; /* of the columns in either square */
+    px_square gram;      /* the model's Hessian, without the ridge terms */
+    px_square factor;    /* U, where U'U is the whole Hessian on a face */
+    double factor_ridge; /* the l2 of h that it includes */
+    double *panel;       /* scratch space for building the Hessian */
 } px_descent_memory;
 
 /* A coordinate in the working set. */
@@ -122,12 +124,14 @@ typedef struct {
 px_problem *px_descent_remember(px_env *env, px_problem *f, px_problem *sibling, bool lasting);
 void px_square_clear(px_square *square);
 
-/* choose.c: lists the columns and blocks, and returns the share of the violation that is left out. */
+/* choose.c: lists the columns and blocks, and returns the share of the violation that is left out.
+ */
 double px_set_choose(px_set *set, const px_run *run, const px_point *at);
 
 /* hessian.c */
 
-/* Takes the curvatures from the weighted slopes of the loss at these scores; NULL for least squares. */
+/* Takes the curvatures from the weighted slopes of the loss at these scores; NULL for least
+ * squares. */
 void px_set_take_curvature(px_descent_memory *memory, const double *scores, const double *slopes);
 void px_set_fetch(px_set *set);
 /* Brings the members and the Gram matrix up to date with the curvatures. */
@@ -159,7 +163,8 @@ bool px_set_try(px_set *set, const double *to);
 double px_set_face_cost(const px_set *set);
 void px_set_solve_face(px_set *set);
 
-/* anderson.c: minimises the model until the violation is at most `target`, or the sweeps run out. */
+/* anderson.c: minimises the model until the violation is at most `target`, or the sweeps run out.
+ */
 void px_set_minimise(px_set *set, double target);
 
 /*

@@ -123,7 +123,8 @@ static void drop(face *on, size_t gone)
     factor->place[factor->column[gone]] = -1;
     for (size_t p = 0; p <= count; p++) {
         size_t from = p > gone ? p : gone + 1;
-        memmove(row_of(on, p) + from - 1, row_of(on, p) + from, (count + 1 - from) * sizeof(double));
+        memmove(row_of(on, p) + from - 1, row_of(on, p) + from,
+                (count + 1 - from) * sizeof(double));
     }
     for (size_t p = gone; p < count; p++) {
         double *upper = row_of(on, p) + p, *lower = row_of(on, p + 1) + p;
@@ -218,8 +219,9 @@ static void find_slopes(face *on)
     for (size_t p = 0; p < on->factor->count; p++) {
         const px_member *m = on->set->members + on->member[p];
         const standing *is = on->of + on->member[p];
-        on->slopes[p] = px_set_slope(on->set, m) + (is->norm > 0 ? is->block->weight * m->y / is->norm
-                                                                 : copysign(m->h.l1, m->y));
+        on->slopes[p] =
+            px_set_slope(on->set, m) +
+            (is->norm > 0 ? is->block->weight * m->y / is->norm : copysign(m->h.l1, m->y));
     }
 }
 

@@ -1,6 +1,7 @@
 /*
  * The metric in which each group is updated. For a small group it is the group's own Hessian, held
- * as eigenvalues and eigenvectors, which makes the update exact. For any other it is a diagonal bound.
+ * as eigenvalues and eigenvectors, which makes the update exact. For any other it is a diagonal
+ * bound.
  */
 #include <string.h>
 
@@ -13,7 +14,8 @@ enum {
     INTEGER_WORK = 3 + 5 * SIDE
 };
 
-/* Rotating a group whose curvatures differ by more would drown its small coefficients in rounding. */
+/* Rotating a group whose curvatures differ by more would drown its small coefficients in rounding.
+ */
 static const double MOST_SPREAD = 1e6;
 static const double LEAST_EIGENVALUE = 1e-10; /* as a share of the largest */
 
@@ -103,9 +105,9 @@ void px_set_measure_groups(px_set *set)
     memset(set->effect, 0, set->effect_size * sizeof *set->effect);
     for (px_member_block *b = set->blocks; b < set->blocks + set->block_count; b++) {
         px_member *members = set->members + b->first;
-        b->is_rotated = b->size > 1 && may_rotate(members, b->size) &&
-                        (is_decomposed(set->memory, set->columns + b->first, b->size) ||
-                         decompose(set, b));
+        b->is_rotated =
+            b->size > 1 && may_rotate(members, b->size) &&
+            (is_decomposed(set->memory, set->columns + b->first, b->size) || decompose(set, b));
         if (!b->is_rotated)
             bound(set, members, b->size);
     }

@@ -46,15 +46,16 @@ static double eval_by_columns(px_descent_memory *p, px_env *env, const double *x
     terms.offset = p->base.unpenalised ? x[cols] : 0;
     for (size_t j = 0; j < cols; j++)
         p->coefficients[j] = model->sizes ? model->sizes[j] * x[j] : x[j];
-    px_loss_sums sums = find_support(p, &count)
-                            ? sparse_pass(p, env, count, terms.offset, g)
-                            : px_design_pass(model->design, model->loss, &terms, p->coefficients, g);
+    px_loss_sums sums = find_support(p, &count) ? sparse_pass(p, env, count, terms.offset, g)
+                                                : px_design_pass(model->design, model->loss, &terms,
+                                                                 p->coefficients, g);
     double share = model->factor / model->samples, l2 = model->factor * model->l2;
     for (size_t j = 0; j < cols; j++)
         g[j] = (share * g[j] + l2 * p->coefficients[j]) * (model->sizes ? model->sizes[j] : 1);
     if (p->base.unpenalised)
         g[cols] = share * sums.slope;
-    double squares = l2 > 0 ? PX_KERNELS(px_column)->dot(p->coefficients, 0, p->coefficients, cols) : 0;
+    double squares =
+        l2 > 0 ? PX_KERNELS(px_column)->dot(p->coefficients, 0, p->coefficients, cols) : 0;
     return share * sums.value + l2 / 2 * squares;
 }
 
@@ -66,7 +67,7 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     if (isnan(p->last.f) || memcmp(x, p->last.x, bytes) != 0) {
         p->last.f = NAN; /* in case of an error */
         p->last.f = p->hessian ? p->source->eval(p->source, env, x, p->last.g)
-                                     : eval_by_columns(p, env, x, p->last.g);
+                               : eval_by_columns(p, env, x, p->last.g);
         memcpy(p->last.x, x, bytes);
         self->cancellation = p->hessian || !p->model.gram ? p->source->cancellation : 0;
     }
@@ -162,7 +163,7 @@ px_problem *px_descent_remember(px_env *env, px_problem *f, px_problem *sibling,
     if (f->eval == eval)
         return f;
     px_descent_memory *p = px_alloc(env, 1, sizeof *p);
-    *p = (px_descent_memory){facade_of(f), f, .lasting = lasting};
+    *p = (px_descent_memory){facade_of(f), f, .lasting = lasting, .is_hard = lasting};
     f->columns(f, &p->model);
     const px_design *d = p->model.design;
     px_descent_memory *other = sibling && sibling->eval == eval ? (void *)sibling : NULL;

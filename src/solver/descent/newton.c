@@ -1,6 +1,7 @@
 /*
  * Proximal Newton steps on a working set. The curvatures are kept while the steps gain fast enough,
- * since a new Gram matrix costs many steps. The concave part of a penalty is replaced by its tangent.
+ * since a new Gram matrix costs many steps. The concave part of a penalty is replaced by its
+ * tangent.
  */
 #include <string.h>
 
@@ -10,10 +11,18 @@ enum {
     MOST_STEPS = 25, /* in a round, like the next, so that the driver gets its turn */
     MOST_SWEEPS = 300,
     MOST_HALVINGS = 200,
-    COLUMNS_A_STEP = 32 /* a Gram matrix costs about one step for each so many columns */
+    STEPS_FOR_GROUPS = 6, /* that the eigenvectors of the groups cost */
+    /* A Gram matrix costs about a step, or a sweep through the rows, for each so many columns. */
+    COLUMNS_A_STEP = 32,
+    COLUMNS_A_SWEEP = 10,
+    FEW_COLUMNS = 100 /* always get one */
 };
 
-static const double FRESH_RATE = 0.02; /* what a step with fresh curvatures leaves of the violation */
+static const double FRESH_RATE =
+    0.02; /* what a step with fresh curvatures leaves of the violation */
+/* Where sweeps go through the rows they cost as much as steps, and a model is solved only so far.
+ */
+static const double ROUGH_RATE = 0.2;
 static const double ARMIJO = 1e-4;
 
 /* The loss at one point. The slopes and their sum are weighted, but not yet divided into a mean. */
@@ -28,7 +37,7 @@ typedef struct {
     double *x;
     double *concave; /* the gradient of h's smooth part, if it has one */
     size_t rows;
-    double share;          /* from a sum over the rows to f */
+    double share;           /* from a sum over the rows to f */
     double intercept_slope; /* 0 without an intercept */
     row_state at, next;
     double *change; /* in the scores, for a whole step */
@@ -100,7 +109,8 @@ static double shift_of(const newton *s)
 
 static double violation(newton *s)
 {
-    return hypot(px_set_restart(s->set), s->intercept_slope / sqrt(s->set->memory->total_curvature));
+    return hypot(px_set_restart(s->set),
+                 s->intercept_slope / sqrt(s->set->memory->total_curvature));
 }
 
 /* Leaves in set->trial the point that lies a share t of the way from x to y. */
@@ -181,6 +191,7 @@ static bool is_stale(const px_set *set)
 {
     const px_descent_memory *memory = set->memory;
     double cost = set->tabulated ? (double)set->count / COLUMNS_A_STEP : 0;
+    cost += set->has_groups ? STEPS_FOR_GROUPS : 0;
     return !memory->has_curvature || (memory->model.loss != PX_SQUARED && memory->waste >= cost);
 }
 
@@ -196,7 +207,7 @@ static void iterate(newton *s, const double *g, double share)
     px_set *set = s->set;
     px_descent_memory *memory = set->memory;
     begin_rows(s);
-    double target = 0, last = 0;
+    double target = 0, last = 0, rate = set->tabulated ? FRESH_RATE : ROUGH_RATE;
     for (int step = 0; step < MOST_STEPS && set->sweeps_left > 0 && !px_interrupted; step++) {
         bool stale = is_stale(set);
         if (stale)
@@ -211,10 +222,10 @@ static void iterate(newton *s, const double *g, double share)
         if (step == 0)
             target = share * now;
         else if (!stale)
-            memory->waste += fmin(fmax(1 - log(now / last) / log(FRESH_RATE), 0), 2);
+            memory->waste += fmin(fmax(1 - log(now / last) / log(rate), 0), 2);
         if (!(now > target))
             return;
-        px_set_minimise(set, fmax(target / 2, FRESH_RATE * now));
+        px_set_minimise(set, fmax(target / 2, rate * now));
         double t = search(s);
         if (t < 1) /* the model has misled, and is taken anew */
             memory->waste = MOST_STEPS + (double)set->count;
@@ -248,8 +259,6 @@ static void make_room(px_set *set, const px_run *run, const double *x)
     }
     set->ridge = form.l2;
     set->kernels = PX_KERNELS(px_column);
-    set->tabulated = set->count <= memory->most;
-    set->sweeps_left = MOST_SWEEPS;
     set->effect = px_alloc_raw(set->env, longest, sizeof(double));
     set->saved_effect = px_alloc_raw(set->env, longest, sizeof(double));
     set->scratch = px_alloc_raw(set->env, set->count, sizeof(double));
@@ -257,11 +266,20 @@ static void make_room(px_set *set, const px_run *run, const double *x)
     set->history = px_alloc_raw(set->env, set->count * (PX_ANDERSON_DEPTH + 1), sizeof(double));
 }
 
+/* One solve goes through the rows until a round has cost as much as a Gram matrix would. */
+static bool is_on_trial(const px_set *set)
+{
+    return set->count <= set->memory->most && set->count > FEW_COLUMNS && !set->memory->is_hard;
+}
+
 void px_set_solve(px_set *set, px_run *run, double *x, const double *g, double share)
 {
     px_descent_memory *memory = set->memory;
     const px_columns *model = &memory->model;
     make_room(set, run, x);
+    bool on_trial = is_on_trial(set);
+    set->tabulated = set->count <= memory->most && !on_trial;
+    set->sweeps_left = on_trial ? (int)set->count / COLUMNS_A_SWEEP : MOST_SWEEPS;
     /* The bits of an updated factor depend on its history, which a checkpoint does not hold. */
     if (!memory->lasting || memory->factor_ridge != set->ridge)
         px_square_clear(&memory->factor);
@@ -274,4 +292,5 @@ void px_set_solve(px_set *set, px_run *run, double *x, const double *g, double s
     if (!is_quadratic || !memory->hessian)
         px_set_fetch(set);
     (is_quadratic ? solve_quadratic : iterate)(&s, g, share);
+    memory->is_hard |= on_trial && set->sweeps_left <= 0;
 }

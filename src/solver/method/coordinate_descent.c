@@ -111,6 +111,7 @@ static void *init(px_run *run, const px_args *args)
     px_keep_number(run, "least_certificate", &s->least_certificate);
     px_keep_count(run, "started", &s->started, 1);
     px_keep_count(run, "idle", &s->idle, MOST_IDLE);
+    px_keep_count(run, "is_hard", &memory->is_hard, 1);
     if (memory->model.loss != PX_SQUARED) {
         px_keep_numbers(run, "curvature", memory->curvature, memory->model.design->rows);
         px_keep_count(run, "has_curvature", &memory->has_curvature, 1);
