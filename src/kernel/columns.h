@@ -6,6 +6,7 @@
 #define PX_KERNEL_COLUMNS_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 #include "kernel/isa.h"
 
@@ -26,6 +27,16 @@ typedef struct {
      * The columns lie end to end, and their length n is a multiple of 8.
      */
     void (*products)(const double *a, const double *b, size_t n, double *out, size_t stride);
+
+    /* The rest is for design/rounded.h, and goes along the rows. */
+
+    /* peaks = max(peaks, |row|) */
+    void (*raise)(const double *row, double *peaks, size_t n);
+    /* out = row * factors, to the nearest integer, which must fit. */
+    void (*round)(const double *row, const double *factors, int16_t *out, size_t n);
+    /* Adds each of `count` rows, times its entry of v, to `out`. */
+    void (*add_rounded)(const int16_t *rows, size_t stride, const double *v, size_t count,
+                        double *out, size_t n);
 } px_column_kernels;
 
 PX_DECLARE_KERNELS(px_column_kernels, px_column);

@@ -51,7 +51,7 @@ px_driver *px_driver_new(px_env *env, const px_method *method, const px_args *ar
     run->method = method;
     run->model = *model;
     if (method->adapt)
-        run->model.f = method->adapt(env, model->f);
+        run->model.f = method->adapt(env, model);
     run->inner_method = settings->inner;
     run->inner_scale = settings->scale;
     run->step0_given = settings->step0 > 0;

@@ -86,7 +86,7 @@ struct px_method {
     const void *variant;               /* for methods that share their functions */
 
     /* Optional: the same f in the form that the method wants, which becomes run->model.f. */
-    px_problem *(*adapt)(px_env *env, px_problem *f);
+    px_problem *(*adapt)(px_env *env, const px_model *model);
     /* Optional: a value for run->step0 that saves estimating one, or 0. */
     double (*known_step)(const px_run *run);
     /* Allocates the state, sets it to run->start, and names all of it with the px_keep family. */

@@ -150,6 +150,23 @@ t.test("a path with folds agrees with that of prox_lbfgs, in about one iteration
     end
 end)
 
+t.test_on_each_kernel("a path that screens by rounded data meets tol with the exact gradient", function()
+    local rng = random(8)
+    -- The one large row leaves the others few bits, so the error bound has to do its work.
+    local rough = rng:normal(67, 2003):mul(matrix.new(67, 1, function(i) return i == 1 and 3e4 or 1 end))
+    local weights = vector.range(67):gt(1)
+    for _, A in ipairs { rng:normal(67, 2003), rough } do
+        for loss, h in pairs { least_squares = prox.group_l1(1, groups_of(3, 2003)), logistic = prox.l1(1) } do
+            local y = A * vector.range(2003):le(5) + rng:normal(67)
+            local p = problem[loss](A, loss == "logistic" and y:gt(0) or y, { intercept = true, weights = weights })
+            for _, r in ipairs(path(p, { h = h, count = 12, ratio = 0.1, tol = 1e-9 })) do
+                t.equal(r.status, "converged", loss)
+                t.at_most(movement(p, r.weight * h, r.x, 2003), 1.1e-9, loss)
+            end
+        end
+    end
+end)
+
 t.test("it refuses what is not one linear model, or a term that couples coordinates", function()
     local p = problem.least_squares({ { 1, 2 }, { 3, 1 } }, { 1, 2 })
     t.fails("needs one linear model", solver.coordinate_descent, p + p)

@@ -4,6 +4,7 @@
 #include "kernel/isa/simd.h"
 
 enum {
+    ROWS_TOGETHER = 8,
     CHAINS = 4, /* of additions, which hide each other's latency */
     STRETCH = CHAINS * PX_LANES,
     ACROSS = PX_REGISTERS / 8 /* the columns of b whose sums fit in the registers */
@@ -80,4 +81,57 @@ static void products(const double *a, const double *b, size_t n, double *out, si
         some_products(a, b + k * n, n, out + k, stride);
 }
 
-const px_column_kernels PX_KERNEL(px_column) = {dot, add, rotate, products};
+static void raise_peaks(const double *row, double *peaks, size_t n)
+{
+    for (size_t j = 0; j < n; j += PX_LANES) {
+        size_t count = px_min_size(n - j, PX_LANES);
+        px_vec size = px_abs(px_load_some(row + j, count));
+        px_store_some(peaks + j, px_max(size, px_load_some(peaks + j, count)), count);
+    }
+}
+
+static void round_row(const double *row, const double *factors, int16_t *out, size_t n)
+{
+#pragma omp simd
+    for (size_t j = 0; j < n; j++) /* the cast rounds a positive number down */
+        out[j] = (int16_t)((int32_t)(row[j] * factors[j] + 32768.5) - 32768);
+}
+
+PX_INLINE px_vec load_rounded(const int16_t *from)
+{
+#if PX_LANES == 8
+    return _mm512_cvtepi32_pd(_mm256_cvtepi16_epi32(_mm_loadu_si128((const void *)from)));
+#elif PX_LANES == 4
+    return _mm256_cvtepi32_pd(_mm_cvtepi16_epi32(_mm_loadl_epi64((const void *)from)));
+#else
+    return (px_vec){from[0], from[1]};
+#endif
+}
+
+PX_INLINE void add_some_rows(const int16_t *rows, size_t stride, const double *restrict v,
+                             size_t count, double *restrict out, size_t n)
+{
+    size_t j = 0;
+    for (; j + PX_LANES <= n; j += PX_LANES) {
+        px_vec sum = px_load(out + j);
+        PX_UNROLL
+        for (size_t i = 0; i < count; i++)
+            sum = px_fma(px_splat(v[i]), load_rounded(rows + i * stride + j), sum);
+        px_store(out + j, sum);
+    }
+    for (; j < n; j++)
+        for (size_t i = 0; i < count; i++)
+            out[j] += v[i] * rows[i * stride + j];
+}
+
+static void add_rounded(const int16_t *rows, size_t stride, const double *v, size_t count,
+                        double *out, size_t n)
+{
+    size_t i = 0;
+    for (; i + ROWS_TOGETHER <= count; i += ROWS_TOGETHER)
+        add_some_rows(rows + i * stride, stride, v + i, ROWS_TOGETHER, out, n);
+    for (; i < count; i++)
+        add_some_rows(rows + i * stride, stride, v + i, 1, out, n);
+}
+
+const px_column_kernels PX_KERNEL(px_column) = {dot, add, rotate, products, raise_peaks, round_row, add_rounded};

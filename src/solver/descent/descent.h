@@ -12,6 +12,7 @@
 #define PX_SOLVER_DESCENT_DESCENT_H
 
 #include "design/columns.h"
+#include "design/rounded.h"
 #include "kernel/columns.h"
 #include "problem/columns.h"
 #include "prox/separable.h"
@@ -59,8 +60,14 @@ typedef struct {
     int is_hard; /* sweeps have been so many that a Gram matrix pays, as it always does on a path */
 
     px_point last;                 /* the latest evaluation; f is NaN while there is none */
-    double *coefficients, *scores; /* scratch space for one */
-    int32_t *support;
+    double *coefficients, *slopes; /* of the columns and of the rows, at that point */
+    int32_t *listed; /* scratch space */
+
+    px_rounded_design *rounded; /* or NULL */
+    /* Set while the caller has no need of the exact gradient where this term holds x at 0. */
+    const px_prox *screen;
+    double error; /* of last.g in the columns' units, but for the entries that are exact */
+    bool *is_exact;
 
     double *curvature; /* of each row's part of f, at some earlier point */
     int has_curvature;
@@ -123,6 +130,13 @@ typedef struct {
 /* f with a memory, which may be f itself. It shares the copied columns of `sibling`, if given. */
 px_problem *px_descent_remember(px_env *env, px_problem *f, px_problem *sibling, bool lasting);
 void px_square_clear(px_square *square);
+
+/* evaluate.c */
+
+/* Returns f at last.x, and sets last.g and its error. */
+double px_descent_evaluate(px_descent_memory *p, px_env *env);
+/* Makes last.g exact wherever the screen does not excuse it. */
+void px_descent_sharpen(px_descent_memory *p, px_env *env);
 
 /* choose.c: lists the columns and blocks, and returns the share of the violation that is left out.
  */

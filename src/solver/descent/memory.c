@@ -4,60 +4,10 @@
 #include "solver/descent/descent.h"
 
 enum {
-    FEW_NONZEROS = 4, /* one coefficient in so many */
     /* The Gram matrix may always have this many columns, and never more than the next. */
     FEW_COLUMNS = 512,
     MOST_COLUMNS = 2000
 };
-
-/* Lists the columns whose coefficients are not 0, unless they are too many to be worth copying. */
-static bool find_support(px_descent_memory *p, size_t *count)
-{
-    size_t cols = p->model.design->cols;
-    if (p->store->sparse)
-        return false;
-    for (size_t j = 0; j < cols; j++)
-        if (p->coefficients[j] != 0)
-            p->support[(*count)++] = (int32_t)j;
-    return *count <= cols / FEW_NONZEROS && *count <= p->store->capacity;
-}
-
-/* The scores come from copied columns, so only the gradient has to read all the data. */
-static px_loss_sums sparse_pass(px_descent_memory *p, px_env *env, size_t count, double intercept,
-                                double *g)
-{
-    const px_design *d = p->model.design;
-    px_column_store_fetch(env, p->store, p->support, count);
-    for (size_t i = 0; i < d->rows; i++)
-        p->scores[i] = intercept;
-    for (size_t k = 0; k < count; k++)
-        PX_KERNELS(px_column)->add(px_column_store_get(p->store, (size_t)p->support[k]).value, 0,
-                                   p->coefficients[p->support[k]], NULL, p->scores, d->rows);
-    px_loss_sums sums = px_model_loss(&p->model, p->scores);
-    px_design_adjoint(d, p->scores, g);
-    return sums;
-}
-
-static double eval_by_columns(px_descent_memory *p, px_env *env, const double *x, double *g)
-{
-    const px_columns *model = &p->model;
-    size_t cols = model->design->cols, count = 0;
-    px_loss_terms terms = model->terms;
-    terms.offset = p->base.unpenalised ? x[cols] : 0;
-    for (size_t j = 0; j < cols; j++)
-        p->coefficients[j] = model->sizes ? model->sizes[j] * x[j] : x[j];
-    px_loss_sums sums = find_support(p, &count) ? sparse_pass(p, env, count, terms.offset, g)
-                                                : px_design_pass(model->design, model->loss, &terms,
-                                                                 p->coefficients, g);
-    double share = model->factor / model->samples, l2 = model->factor * model->l2;
-    for (size_t j = 0; j < cols; j++)
-        g[j] = (share * g[j] + l2 * p->coefficients[j]) * (model->sizes ? model->sizes[j] : 1);
-    if (p->base.unpenalised)
-        g[cols] = share * sums.slope;
-    double squares =
-        l2 > 0 ? PX_KERNELS(px_column)->dot(p->coefficients, 0, p->coefficients, cols) : 0;
-    return share * sums.value + l2 / 2 * squares;
-}
 
 /* Along a path, each solve starts with the evaluation that ended the one before. */
 static double eval(px_problem *self, px_env *env, const double *x, double *g)
@@ -66,11 +16,12 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     size_t bytes = self->n * sizeof *x;
     if (isnan(p->last.f) || memcmp(x, p->last.x, bytes) != 0) {
         p->last.f = NAN; /* in case of an error */
-        p->last.f = p->hessian ? p->source->eval(p->source, env, x, p->last.g)
-                               : eval_by_columns(p, env, x, p->last.g);
         memcpy(p->last.x, x, bytes);
+        p->last.f = p->hessian ? p->source->eval(p->source, env, x, p->last.g) : px_descent_evaluate(p, env);
         self->cancellation = p->hessian || !p->model.gram ? p->source->cancellation : 0;
     }
+    if (g && p->error > 0)
+        px_descent_sharpen(p, env);
     if (g)
         memcpy(g, p->last.g, bytes);
     return p->last.f;
@@ -167,15 +118,19 @@ px_problem *px_descent_remember(px_env *env, px_problem *f, px_problem *sibling,
     f->columns(f, &p->model);
     const px_design *d = p->model.design;
     px_descent_memory *other = sibling && sibling->eval == eval ? (void *)sibling : NULL;
-    p->store = other && other->model.design == d ? other->store : px_column_store_new(env, d);
+    bool shares = other && other->model.design == d;
+    p->store = shares ? other->store : px_column_store_new(env, d);
     /* A path repays the whole Hessian of least squares, where one solve would not. */
     p->hessian = lasting && p->model.gram ? px_gram_hessian(p->model.gram, env) : NULL;
     if (p->hessian && !can_centre(p))
         p->hessian = NULL;
+    if (lasting && !p->hessian)
+        p->rounded = shares && other->rounded ? other->rounded : px_rounded_design_new(env, d);
+    p->is_exact = px_alloc_raw(env, d->cols, sizeof *p->is_exact);
     p->last = (px_point){px_doubles(env, f->n), px_doubles(env, f->n), NAN};
     p->coefficients = px_alloc_raw(env, d->cols, sizeof *p->coefficients);
-    p->support = px_alloc_raw(env, d->cols, sizeof *p->support);
-    p->scores = px_alloc_raw(env, d->rows, sizeof *p->scores);
+    p->listed = px_alloc_raw(env, d->cols, sizeof *p->listed);
+    p->slopes = px_alloc_raw(env, d->rows, sizeof *p->slopes);
     p->axes = px_alloc_raw(env, d->cols, sizeof *p->axes);
     p->curvature = px_doubles(env, d->rows);
     p->facts = px_alloc(env, d->cols, sizeof *p->facts);

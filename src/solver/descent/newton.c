@@ -214,7 +214,7 @@ static void iterate(newton *s, const double *g, double share)
             px_set_take_curvature(memory, s->at.scores, s->at.slopes);
         if (stale || step == 0)
             prepare(set);
-        if (step == 0)
+        if (step == 0 && !memory->rounded)
             slopes_from_gradient(s, g);
         else
             slopes_from_rows(s);
@@ -241,7 +241,12 @@ static void solve_quadratic(newton *s, const double *g, double share)
     if (!s->set->memory->has_curvature)
         px_set_take_curvature(s->set->memory, NULL, NULL);
     prepare(s->set);
-    slopes_from_gradient(s, g);
+    if (s->set->memory->rounded) { /* g is rough where x is 0 */
+        begin_rows(s);
+        slopes_from_rows(s);
+    } else {
+        slopes_from_gradient(s, g);
+    }
     px_set_minimise(s->set, share * violation(s));
     accept(s, 1);
 }

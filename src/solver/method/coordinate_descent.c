@@ -89,7 +89,10 @@ static void step(px_run *run, void *state)
     }
     size_t size = solve_set(run, s);
     px_move move;
-    if (!px_try(run, &s->next, &s->at, &move)) {
+    memory_of(run)->screen = run->model.h;
+    bool finite = px_try(run, &s->next, &s->at, &move);
+    memory_of(run)->screen = NULL;
+    if (!finite) {
         run->status = PX_NONFINITE;
         return;
     }
@@ -106,6 +109,7 @@ static void *init(px_run *run, const px_args *args)
     descent *s = px_alloc(run->env, 1, sizeof *s);
     *s = (descent){run->start, px_point_new(run), .least_certificate = INFINITY};
     memory->step = run->step0;
+    memory->screen = NULL;
     px_keep_point(run, "at", &s->at);
     px_keep_number(run, "certificate", &s->certificate);
     px_keep_number(run, "least_certificate", &s->least_certificate);
@@ -120,9 +124,11 @@ static void *init(px_run *run, const px_args *args)
     return s;
 }
 
-static px_problem *adapt(px_env *env, px_problem *f)
+static px_problem *adapt(px_env *env, const px_model *model)
 {
-    return px_descent_remember(env, f, NULL, false);
+    px_descent_memory *memory = (px_descent_memory *)px_descent_remember(env, model->f, NULL, false);
+    memory->screen = memory->step > 0 ? model->h : NULL; /* for the start, unless a step is estimated there */
+    return &memory->base;
 }
 
 /* The step only measures the residual, so one estimate serves a whole path. */
