@@ -134,4 +134,5 @@ static void add_rounded(const int16_t *rows, size_t stride, const double *v, siz
         add_some_rows(rows + i * stride, stride, v + i, 1, out, n);
 }
 
-const px_column_kernels PX_KERNEL(px_column) = {dot, add, rotate, products, raise_peaks, round_row, add_rounded};
+const px_column_kernels PX_KERNEL(px_column) = {dot,         add,       rotate,     products,
+                                                raise_peaks, round_row, add_rounded};

@@ -61,7 +61,7 @@ typedef struct {
 
     px_point last;                 /* the latest evaluation; f is NaN while there is none */
     double *coefficients, *slopes; /* of the columns and of the rows, at that point */
-    int32_t *listed; /* scratch space */
+    int32_t *listed;               /* scratch space */
 
     px_rounded_design *rounded; /* or NULL */
     /* Set while the caller has no need of the exact gradient where this term holds x at 0. */

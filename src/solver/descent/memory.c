@@ -17,7 +17,8 @@ static double eval(px_problem *self, px_env *env, const double *x, double *g)
     if (isnan(p->last.f) || memcmp(x, p->last.x, bytes) != 0) {
         p->last.f = NAN; /* in case of an error */
         memcpy(p->last.x, x, bytes);
-        p->last.f = p->hessian ? p->source->eval(p->source, env, x, p->last.g) : px_descent_evaluate(p, env);
+        p->last.f = p->hessian ? p->source->eval(p->source, env, x, p->last.g)
+                               : px_descent_evaluate(p, env);
         self->cancellation = p->hessian || !p->model.gram ? p->source->cancellation : 0;
     }
     if (g && p->error > 0)

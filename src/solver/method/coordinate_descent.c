@@ -126,8 +126,10 @@ static void *init(px_run *run, const px_args *args)
 
 static px_problem *adapt(px_env *env, const px_model *model)
 {
-    px_descent_memory *memory = (px_descent_memory *)px_descent_remember(env, model->f, NULL, false);
-    memory->screen = memory->step > 0 ? model->h : NULL; /* for the start, unless a step is estimated there */
+    px_descent_memory *memory =
+        (px_descent_memory *)px_descent_remember(env, model->f, NULL, false);
+    memory->screen =
+        memory->step > 0 ? model->h : NULL; /* for the start, unless a step is estimated there */
     return &memory->base;
 }
 
