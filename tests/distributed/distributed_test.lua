@@ -20,7 +20,8 @@ t.test("without mpirun it is one rank, with the same bits", function()
     local A, y = random(1):normal(30, 4), random(2):normal(30):gt(0)
     local p = problem.logistic(A, y, { l2 = 0.1, h = prox.l1(0.01) })
     for _, method in ipairs { "adapgnc", "auto" } do
-        t.near(solve(problem.distributed(p), { method = method }).x, solve(p, { method = method }).x, 0)
+        local r = solve(problem.distributed(p), { method = method })
+        t.near(r.x, solve(p, { method = r.method }).x, 0)
     end
     t.equal(tostring(problem.distributed(p)), "distributed logistic problem, 4 variables, h = prox.l1(0.01)")
 end)

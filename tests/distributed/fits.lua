@@ -74,7 +74,9 @@ if ranks ~= 3 then return end
 t.test("every method follows the path that it takes in one process", function()
     for _, h in ipairs { false, prox.l1(0.02) } do
         local p, whole = both(problem.logistic, y, { l2 = 0.05, h = h or nil })
-        t.equal(table.concat(solver.list(p), " "), table.concat(solver.list(whole), " "))
+        -- No rank has whole columns, which coordinate_descent needs.
+        local others = table.concat(solver.list(whole), " "):gsub(" coordinate_descent", "")
+        t.equal(table.concat(solver.list(p), " "), others)
         for _, method in ipairs(solver.list(p)) do
             local given = { method = method, max_iter = 6, step0 = 0.5, tol = 1e-7 }
             t.close(solve(p, given).trace.objective, solve(whole, given).trace.objective, 1e-9, method)

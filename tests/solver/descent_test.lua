@@ -4,13 +4,15 @@
 local t = require "support.t"
 
 local METHOD = "coordinate_descent"
+local LOSSES = { "least_squares", "logistic", "poisson", "huber", "squared_hinge", "cauchy" }
 
 local function correlated(rng, rows, cols, correlation)
     return rng:normal(rows, cols) + rng:normal(rows, 1) * matrix { vector.ones(cols):totable() } * correlation
 end
 
 local function scattered(rng, rows, cols, count)
-    return sparse.new(rows, cols, rng:integers(count, 1, rows), rng:integers(count, 1, cols), rng:normal(count))
+    local i, j = rng:integers(count, 1, rows), rng:integers(count, 1, cols)
+    return sparse.new(rows, cols, i, j, rng:normal(count))
 end
 
 local function targets(rng, A, loss)
@@ -65,7 +67,7 @@ for name, make in pairs(SHAPES) do
             prox.l1(0.01), prox.elastic_net(0.005, 0.01) + prox.box(-0.05, 0.3),
             0.5 * prox.group_l1(0.04, groups_of(4, cols)), prox.group_l1(0.03, groups_of(20, cols)),
         }
-        for i, loss in ipairs { "least_squares", "logistic", "poisson", "huber", "squared_hinge", "cauchy" } do
+        for i, loss in ipairs(LOSSES) do
             local y = targets(rng, A, loss)
             for k, h in ipairs(terms) do
                 local given = { h = h, intercept = (i + k) % 2 == 0, l2 = k == 4 and 0.01 or 0 }
@@ -86,7 +88,9 @@ end)
 t.test("repeated, constant and empty columns do no harm", function()
     local rng = random(3)
     local B = rng:normal(50, 4)
-    local A = matrix.new(50, 10, function(i, j) return j == 9 and 7.1 or j == 10 and 0 or B:get(i, j % 4 + 1) end)
+    local A = matrix.new(50, 10, function(i, j)
+        return j == 9 and 7.1 or j == 10 and 0 or B:get(i, j % 4 + 1)
+    end)
     for _, loss in ipairs { "least_squares", "logistic" } do
         local p = problem[loss](A, targets(rng, B, loss), { h = prox.l1(0.01), intercept = true })
         p.x0 = vector.ones(11)
@@ -113,7 +117,9 @@ t.test("a logistic run continues from a checkpoint with the same bits", function
     local p = problem.logistic(A, targets(rng, A, "logistic"), { h = prox.l1(2e-3), intercept = true })
     local whole, r = solve(p, { method = METHOD }), nil
     assert(whole.iterations > 3)
-    for limit = 1, whole.iterations do r = solve(p, { method = METHOD, max_iter = limit, checkpoint = file }) end
+    for limit = 1, whole.iterations do
+        r = solve(p, { method = METHOD, max_iter = limit, checkpoint = file })
+    end
     t.near(r.x, whole.x, 0)
 end)
 
@@ -132,12 +138,15 @@ t.test("a path with folds agrees with that of prox_lbfgs, in about one iteration
     local function net(w) return prox.elastic_net(w, w) end
     local function regrouped(w) return prox.group_l1(w, groups_of(w > 0.03 and 4 or 2, 20)) end
     local cases = {
-        { "least_squares", correlated(rng, 3000, 20, 1) + 5 }, { "least_squares", correlated(rng, 40, 200, 1), net },
-        { "logistic", correlated(rng, 200, 30, 1) }, { "least_squares", correlated(rng, 99, 20, 1), regrouped },
+        { "least_squares", correlated(rng, 3000, 20, 1) + 5 },
+        { "least_squares", correlated(rng, 40, 200, 1), net },
+        { "logistic", correlated(rng, 200, 30, 1) },
+        { "least_squares", correlated(rng, 99, 20, 1), regrouped },
     }
     for k, case in ipairs(cases) do
-        local p = 2 * problem[case[1]](case[2], targets(rng, case[2], case[1]), { intercept = true, l2 = 1e-3 })
-        local given = { h = case[3], weights = 0.3 * 0.8 ^ vector.range(15), folds = 3, standardize = k % 2 == 1 }
+        local loss, A, h = table.unpack(case)
+        local p = 2 * problem[loss](A, targets(rng, A, loss), { intercept = true, l2 = 1e-3 })
+        local given = { h = h, weights = 0.3 * 0.8 ^ vector.range(15), folds = 3, standardize = k % 2 == 1 }
         local fit, iterations = path(p, given), 0
         given.method, given.tol = "prox_lbfgs", 1e-10
         for i, expected in ipairs(path(p, given)) do
@@ -154,11 +163,12 @@ t.test_on_each_kernel("a path that screens by rounded data meets tol with the ex
     local rng = random(8)
     -- The one large row leaves the others few bits, so the error bound has to do its work.
     local rough = rng:normal(67, 2003):mul(matrix.new(67, 1, function(i) return i == 1 and 3e4 or 1 end))
-    local weights = vector.range(67):gt(1)
+    local given = { intercept = true, weights = vector.range(67):gt(1) }
     for _, A in ipairs { rng:normal(67, 2003), rough } do
-        for loss, h in pairs { least_squares = prox.group_l1(1, groups_of(3, 2003)), logistic = prox.l1(1) } do
+        for _, loss in ipairs { "least_squares", "logistic" } do
+            local h = loss == "logistic" and prox.l1(1) or prox.group_l1(1, groups_of(3, 2003))
             local y = A * vector.range(2003):le(5) + rng:normal(67)
-            local p = problem[loss](A, loss == "logistic" and y:gt(0) or y, { intercept = true, weights = weights })
+            local p = problem[loss](A, loss == "logistic" and y:gt(0) or y, given)
             for _, r in ipairs(path(p, { h = h, count = 12, ratio = 0.1, tol = 1e-9 })) do
                 t.equal(r.status, "converged", loss)
                 t.at_most(movement(p, r.weight * h, r.x, 2003), 1.1e-9, loss)
@@ -170,7 +180,8 @@ end)
 t.test("it refuses what is not one linear model, or a term that couples coordinates", function()
     local p = problem.least_squares({ { 1, 2 }, { 3, 1 } }, { 1, 2 })
     t.fails("needs one linear model", solver.coordinate_descent, p + p)
-    t.fails("needs one linear model", solver.coordinate_descent, problem.multinomial({ { 1 }, { 2 }, { 3 } }, { 1, 2, 3 }))
+    local classes = problem.multinomial({ { 1 }, { 2 }, { 3 } }, { 1, 2, 3 })
+    t.fails("needs one linear model", solver.coordinate_descent, classes)
     p.h = prox.l2_ball(1)
     t.fails("needs one linear model", solver.coordinate_descent, p)
 end)

@@ -55,7 +55,8 @@ end
 function requests.path(share, save)
     collectgarbage()
     local weights, start = instance.data.weights, os.clock()
-    local fit = path(instance.build(), { h = instance.h, weights = weights, tol = share and share * weights:min() })
+    local given = { h = instance.h, weights = weights, tol = share and share * weights:min() }
+    local fit = path(instance.build(), given)
     local seconds = os.clock() - start
     if save then data.save(folder .. "path.npy", fit:coefficients()) end
     return seconds

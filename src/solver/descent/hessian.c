@@ -180,6 +180,11 @@ static void fill_panel(const px_set *set, size_t first, size_t rows, size_t leng
     }
 }
 
+static int threads_for(size_t products)
+{
+    return px_threads_for((double)products, PRODUCT_GRAIN);
+}
+
 /* The lower triangle, from row `old` on, which is the start of a tile. */
 static void multiply_columns(const px_set *set, size_t old)
 {
@@ -193,8 +198,7 @@ static void multiply_columns(const px_set *set, size_t old)
     for (size_t first = 0; first < all; first += PX_PANEL_ROWS) {
         size_t rows = px_min_size(PX_PANEL_ROWS, all - first), length = px_round_up(rows, 8);
         fill_panel(set, first, rows, length);
-        int threads = px_threads_for((double)((count - old) * count * rows), PRODUCT_GRAIN);
-#pragma omp parallel for num_threads(px_team(threads)) schedule(static, 1)
+#pragma omp parallel for num_threads(px_team(threads_for((count - old) * count * rows))) schedule(static, 1)
         for (size_t p = old; p < count; p += PX_COLUMN_TILE)
             for (size_t q = 0; q <= p; q += PX_COLUMN_TILE)
                 set->kernels->products(memory->panel + p * length, memory->panel + q * length,
