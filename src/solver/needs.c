@@ -86,6 +86,21 @@ static bool needs_few_columns(const px_model *model)
            DENSE_ONE_IN * f.design->width >= f.design->cols;
 }
 
+static bool is_nonnegativity(const px_prox *h)
+{
+    const px_separable *form = h && !h->smooth ? h->separable : NULL;
+    return form && form->lower == 0 && form->upper == INFINITY && form->l1 == 0 && form->l2 == 0 &&
+           !form->lowers && !form->uppers && !form->l1s;
+}
+
+/* At a rank above that of any such matrix, the Gram matrices would outgrow the factors. */
+static bool is_plain_nmf(const px_model *model)
+{
+    const px_factored *form = model->f->factored;
+    return !is_split(model) && form && form->rank <= form->rows[0] && form->rank <= form->rows[1] &&
+           is_nonnegativity(model->h);
+}
+
 const px_need px_needs[] = {
     {"smooth", "h = 0", is_smooth},
     {"convex", "a convex problem", px_model_is_convex},
@@ -94,6 +109,9 @@ const px_need px_needs[] = {
     {"columns", "one linear model with one score, and an h that acts on coordinates or groups",
      has_columns},
     {"few_columns", "a linear model with a sparse solution", needs_few_columns},
+    {"plain_nmf",
+     "a least-squares NMF of every entry, with no other term and a rank within the matrix's sides",
+     is_plain_nmf},
     {"split", "a term without an exact prox, such as g:of(L)", is_split},
     {"one_sum", "a sum of two terms that has no exact prox", is_one_sum},
     {"linear", "terms whose inner maps are linear", px_model_is_linear},

@@ -27,6 +27,7 @@
     ROW(nascar) \
     ROW(prox_lbfgs) \
     ROW(coordinate_descent) \
+    ROW(hals) \
     ROW(working_set) \
     ROW(alm) \
     ROW(alm_newton) \

@@ -128,13 +128,15 @@ local function method_in(who, checkpoint)
     return ok and entries.method or nil
 end
 
--- An earlier release may have taken another method for the same problem, and its checkpoint must go on.
-local function fastest(who, traits, checkpoint)
-    local began = method_in(who, checkpoint)
+-- An earlier release may have taken another method for the same problem, and its checkpoint must still go
+-- on. So must its scripts, with the options that only prox_lbfgs has a use for.
+local function fastest(who, traits, given)
+    local began = method_in(who, given.checkpoint)
     if began == "prox_lbfgs" or began == "working_set" and traits.l1_model then return began end
     if began == "coordinate_descent" and traits.columns then return began end
-    if traits.few_columns then return "coordinate_descent" end
-    return traits.l1_model and "working_set" or "prox_lbfgs"
+    if traits.few_columns and not given.memory then return "coordinate_descent" end
+    local suits_hals = traits.plain_nmf and not given.memory and (not given.scale or given.scale == true)
+    return traits.l1_model and "working_set" or suits_hals and "hals" or "prox_lbfgs"
 end
 
 -- On a problem with split terms, a method for f + h runs inside the augmented Lagrangian.
@@ -145,7 +147,7 @@ local function choose_method(who, p, traits, given)
     elseif wanted == "auto" and traits.split then
         wanted, inner = core.fastest_split(class.model(p, who)), "prox_lbfgs"
     elseif wanted == "auto" then
-        wanted = fastest(who, traits, given.checkpoint)
+        wanted = fastest(who, traits, given)
     end
     local method = methods.find(who, wanted)
     if traits.split and not method.splits then return methods.around(who, method) end
