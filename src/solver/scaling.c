@@ -188,7 +188,7 @@ static void columns(px_problem *self, px_columns *out)
 /* A px_columns can express one change in the sizes of the coefficients, and no more. */
 static bool keeps_columns(px_problem *f, const px_prox *h, px_variables by)
 {
-    if (!f->columns || h || by.centre || (f->unpenalised && by.size[f->n - 1] != 1))
+    if (!f->columns || h || by.centre || !by.size || (f->unpenalised && by.size[f->n - 1] != 1))
         return false;
     px_columns model;
     f->columns(f, &model);

@@ -198,7 +198,8 @@ static void multiply_columns(const px_set *set, size_t old)
     for (size_t first = 0; first < all; first += PX_PANEL_ROWS) {
         size_t rows = px_min_size(PX_PANEL_ROWS, all - first), length = px_round_up(rows, 8);
         fill_panel(set, first, rows, length);
-#pragma omp parallel for num_threads(px_team(threads_for((count - old) * count * rows))) schedule(static, 1)
+#pragma omp parallel for num_threads(px_team(threads_for((count - old) * count * rows)))           \
+    schedule(static, 1)
         for (size_t p = old; p < count; p += PX_COLUMN_TILE)
             for (size_t q = 0; q <= p; q += PX_COLUMN_TILE)
                 set->kernels->products(memory->panel + p * length, memory->panel + q * length,
