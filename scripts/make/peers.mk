@@ -1,5 +1,5 @@
-# The benchmark against NumPy, JAX, SciPy, scikit-learn and skglm, in a virtual environment of its own, and
-# against adelie and celer in another, since adelie needs an older NumPy.
+# The benchmark against other packages, in a virtual environment of its own.
+# adelie needs an older NumPy, so it and celer have a second one.
 
 PEERS_VENV ?= build/peers-venv
 PATHS_VENV ?= build/paths-venv
@@ -15,10 +15,11 @@ bench-peers: $(PROXLUA) $(PEERS_VENV)/installed $(PATHS_VENV)/installed ## time 
 	@$(BENCH_PATHS) env $(BLAS_SETTINGS:%=-u %) $(PATHS_VENV)/bin/python -B scripts/bench/peers/paths.py \
 	    'env $(KEPT_SETTINGS) $(PROXLUA) --threads 1' $(ONLY)
 
-$(PEERS_VENV)/installed:
+$(PEERS_VENV)/installed: scripts/make/peers.mk
 	@scripts/setup.sh python
 	python3 -m venv $(PEERS_VENV)
-	$(PEERS_VENV)/bin/pip install --quiet --upgrade numpy scipy jax scikit-learn skglm threadpoolctl
+	$(PEERS_VENV)/bin/pip install --quiet --upgrade numpy scipy jax scikit-learn skglm threadpoolctl \
+	    cvxpy scs clarabel osqp highspy scikit-image pyproximal
 	@touch $@
 
 $(PATHS_VENV)/installed:

@@ -43,7 +43,7 @@ INSTANCES: list[tuple[str, tuple[Any, ...]]] = [
     ("real", ("real_path", "w8a")),
     ("real", ("real_path", "mnist-test")),
 ]
-TOLERANCES = [10 ** (-half / 2) for half in range(0, 17)]  # as shares of the smallest weight
+TOLERANCES = [10.0**-power for power in range(9)]  # as shares of the smallest weight
 SLACK = 1e-10  # in an objective, for rounding
 ROUNDS = 3
 
