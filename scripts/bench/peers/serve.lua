@@ -8,13 +8,13 @@ local timing = require "lib.timing"
 
 local folder = arg[1] .. "/"
 local requests = { machine = timing.machine, threads = base.threads }
-local build, p, x
+local instance, build, p, x
 
 ---Makes an instance, and saves its data, its start, and f and the gradient at a point nearby.
 ---@param kind string
 ---@return string name
 function requests.prepare(kind, ...)
-    local instance = instances[kind](...)
+    instance = instances[kind](...)
     p = instance.build()
     function build() return instance.build(p.x0) end
     x = p.x0 + 0.01 * random(2):uniform(p.n)
