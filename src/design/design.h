@@ -62,6 +62,8 @@ void px_design_moments(const px_design *d, const double *weights, double total, 
 
 /* The rest is not for a design that is held by columns. */
 
+/* A' v, where v is in the design's order. */
+void px_design_adjoint(const px_design *d, const double *v, double *out);
 /* What a pass costs on one thread, roughly, in cycles. */
 double px_design_cost(const px_design *d);
 

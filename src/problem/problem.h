@@ -11,6 +11,7 @@
 #include "array/args.h"
 
 typedef struct px_problem px_problem;
+typedef struct px_columns px_columns;
 
 /*
  * A stretch of x that p:unpack returns as one value: a matrix, a vector (cols = 0) or a number
@@ -63,9 +64,9 @@ struct px_problem {
     /* ---- The oracle ---- */
 
     /*
-     * Returns f(x) and writes the gradient to g, which may be NULL. A built-in problem allocates
-     * nothing here, and the bits of its answer depend on x alone. An x with NaN or huge entries
-     * gives a non-finite answer, not a failure.
+     * Returns f(x) and writes the gradient to g, which may be NULL. A built-in problem keeps
+     * nothing that it allocates here, and the bits of its answer depend on x alone. An x with NaN
+     * or huge entries gives a non-finite answer, not a failure.
      */
     double (*eval)(px_problem *self, px_env *env, const double *x, double *g);
     size_t n; /* the number of variables */
@@ -73,7 +74,7 @@ struct px_problem {
     /* ---- Facts that methods rely on ---- */
 
     size_t unpenalised;  /* trailing entries of x, the intercepts, that h does not see */
-    double cancellation; /* the size of any terms that cancel inside f, which bounds its rounding */
+    double cancellation; /* the size of terms that cancel in f, known once f has been evaluated */
     double samples;      /* where f is a mean over rows, their total weight; else 0 */
     bool nonconvex;      /* known to be so; methods for convex f refuse it */
     bool opaque;         /* some of f is a script's, so its units can only be measured */
@@ -104,6 +105,9 @@ struct px_problem {
      * evaluations to build.
      */
     px_problem *(*subproblem)(px_problem *self, px_env *env, const int32_t *kept, size_t count);
+
+    /* Columns: describes f as one linear model with one score for each row (columns.h). */
+    void (*columns)(px_problem *self, px_columns *out);
 
     /*
      * Rows: the same mean over rows, with each row's weight multiplied by its factor. `for_scoring`

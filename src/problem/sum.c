@@ -6,6 +6,7 @@
 #include "array/entrywise.h"
 #include "base/system.h"
 #include "operator/operator.h"
+#include "problem/columns.h"
 
 /* Evaluation recurses through sums of sums, and must not run out of stack. */
 enum {
@@ -28,11 +29,12 @@ static void combine(px_binary_op operation, double *g, size_t n, double *other, 
 static double eval(px_problem *self, px_env *env, const double *x, double *g)
 {
     const sum *p = (sum *)self;
-    double f = 0;
+    double f = self->cancellation = 0;
     for (size_t k = 0; k < p->count; k++) {
         px_weighted term = p->terms[k];
         double *part = g && k > 0 ? p->scratch : g;
         f += term.weight * term.problem->eval(term.problem, env, x, part);
+        self->cancellation += fabs(term.weight) * term.problem->cancellation;
         if (g && term.weight != 1)
             combine(PX_OP_mul, part, self->n, &term.weight, 1);
         if (g && k > 0)
@@ -158,6 +160,13 @@ static void suit_start(px_problem *self, double *x)
     only->suit_start(only, x);
 }
 
+static void columns(px_problem *self, px_columns *out)
+{
+    px_weighted only = *((sum *)self)->terms;
+    only.problem->columns(only.problem, out);
+    out->factor *= only.weight;
+}
+
 #define IF_EVERY_TERM_HAS(member)                                                                  \
     (p->base.member = part->member && (first || p->base.member) ? (member) : NULL)
 
@@ -180,6 +189,8 @@ static void forward_interfaces(sum *p, px_weighted term, bool first)
     /* Moments are only an estimate, so those of some terms are better than none. */
     if (part->moments)
         p->base.moments = moments;
+    if (p->count == 1 && term.weight > 0 && part->columns)
+        p->base.columns = columns;
     /* Only a positive multiple has the same minimisers as its term, and so the same good start. */
     if (p->count == 1 && term.weight > 0 && part->suit_start) {
         p->base.x0 = part->x0;

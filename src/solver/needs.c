@@ -1,5 +1,10 @@
 /* The conditions that methods put on a model. A new one is a row in the table at the end. */
+#include "problem/columns.h"
 #include "solver/model.h"
+
+enum {
+    DENSE_ONE_IN = 5 /* of their columns, in data that do not count as sparse */
+};
 
 static bool is_smooth(const px_model *model)
 {
@@ -57,6 +62,30 @@ static bool is_l1_model(const px_model *model)
            (form->l1 > 0 || form->l1s);
 }
 
+static bool has_columns(const px_model *model)
+{
+    return !is_split(model) && model->f->columns &&
+           (!model->h || model->h->separable || model->h->groups);
+}
+
+/* Where coordinate_descent is the fastest method. */
+static bool needs_few_columns(const px_model *model)
+{
+    const px_prox *h = model->h;
+    if (!has_columns(model) || !h || !(h->groups || h->separable->l1 > 0 || h->separable->l1s))
+        return false;
+    px_columns f;
+    model->f->columns(model->f, &f);
+    if (f.design->columns)
+        return f.loss == PX_SQUARED;
+    /*
+     * Newton's method gains little on a loss whose curvature jumps. A whole pass over tall sparse
+     * data costs less than a sweep over a part of their columns.
+     */
+    return (f.loss == PX_SQUARED || f.loss == PX_LOGISTIC) &&
+           DENSE_ONE_IN * f.design->width >= f.design->cols;
+}
+
 static bool is_nonnegativity(const px_prox *h)
 {
     const px_separable *form = h && !h->smooth ? h->separable : NULL;
@@ -92,6 +121,9 @@ const px_need px_needs[] = {
     {"convex", "a convex problem", px_model_is_convex},
     {"convex_prox", "a convex h", has_convex_prox},
     {"l1_model", "a linear model with an l1 term", is_l1_model},
+    {"columns", "one linear model with one score, and an h that acts on coordinates or groups",
+     has_columns},
+    {"few_columns", "a linear model with a sparse solution", needs_few_columns},
     {"plain_nmf",
      "a least-squares NMF of every entry, with no other term and a rank within the matrix's sides",
      is_plain_nmf},

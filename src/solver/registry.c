@@ -28,6 +28,7 @@
     ROW(newton) \
     ROW(lm) \
     ROW(prox_lbfgs) \
+    ROW(coordinate_descent) \
     ROW(hals) \
     ROW(working_set) \
     ROW(alm) \

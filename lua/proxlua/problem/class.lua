@@ -179,8 +179,7 @@ print(p:check_gradient())]],
 ---@return GradientReport
 function Problem:check_gradient(x)
     check_gradient:check_receiver(self, Problem)
-    local handle, facts = class.smooth(self)
-    return require "proxlua.problem.check"(handle, facts, check_gradient:check(x).x, self.x0)
+    return require "proxlua.problem.check"(class.smooth(self), check_gradient:check(x).x, self.x0)
 end
 
 ---Declares a method "p:name" that the core's px_query of that name answers.

@@ -5,7 +5,7 @@ local arrays = require "proxlua.array"
 local class = require "proxlua.problem.class"
 
 local LIMITS = { max_iter = true, max_evals = true, max_time = true }
-local CHOSEN_BY_AUTO = { prox_lbfgs = true, working_set = true, hals = true }
+local CHOSEN_BY_AUTO = { prox_lbfgs = true, working_set = true, coordinate_descent = true, hals = true }
 
 local LOOSE_TOL = "tol is met, but in these units it is so loose that x may be far from a solution: "
     .. "leave it out"

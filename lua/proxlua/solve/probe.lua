@@ -24,7 +24,7 @@ Probe.__index = Probe
 function Probe.new(who, p)
     local model, smooth, facts = class.model(p, who), class.smooth(p)
     return setmetatable({
-        who = who, smooth = smooth, h = model.h, terms = model, cancellation = facts.cancellation,
+        who = who, smooth = smooth, h = model.h, terms = model,
         n = facts.n, penalised = facts.n - facts.unpenalised,
         wave = vector.linspace(1, facts.n, facts.n):cos(),
     }, Probe)
@@ -34,6 +34,12 @@ end
 ---@return number f, Vector gradient
 function Probe:eval(x)
     return core_problem.eval(self.smooth, self.who, x)
+end
+
+---Known once f has been evaluated.
+---@return number
+function Probe:cancellation()
+    return core_problem.facts(self.smooth).cancellation
 end
 
 ---@param x Vector
@@ -67,7 +73,7 @@ end
 ---@return Vector marks, Vector gradient
 function Probe:at(x)
     local f, g = self:eval(x)
-    local marks = { f, math.abs(f) + self.cancellation, g:dot(self.wave), g:norm(1), 0, 0 }
+    local marks = { f, math.abs(f) + self:cancellation(), g:dot(self.wave), g:norm(1), 0, 0 }
     if self.h then
         local far = self:prox(self.wave * (4 * x:norm(math.huge) + 1e3), 1e3)
         local image, value = far:slice(1, self.penalised), self:h_value(far)
@@ -107,7 +113,7 @@ end
 -- Returns the largest entry of the gradient, or 0 where that is not finite.
 local function append_f(marks, probe, x, at_start)
     local f, g = attempt(probe, Probe.eval, x)
-    append(marks, f or 0 / 0, near_scale(math.abs(f or 0) + probe.cancellation, at_start[F_SCALE]))
+    append(marks, f or 0 / 0, near_scale(math.abs(f or 0) + probe:cancellation(), at_start[F_SCALE]))
     local sum, scale = checksum(g)
     append(marks, sum, near_scale(scale, at_start[G_SCALE]))
     local steepest = g and g:norm(math.huge) or 0
@@ -154,7 +160,7 @@ end
 ---@return number objective, number scale
 function Probe:objective(x, at_start)
     local f, h = self:eval(x), self:h_value(x)
-    return f + h, near_scale(math.abs(f) + math.abs(h) + self.cancellation, at_start[F_SCALE])
+    return f + h, near_scale(math.abs(f) + math.abs(h) + self:cancellation(), at_start[F_SCALE])
 end
 
 ---The residual ‖x − prox(x − t g)‖ / t as methods measure it: g includes the smooth part of a nonconvex h.

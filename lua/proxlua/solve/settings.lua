@@ -39,7 +39,7 @@ step. Each method adds options of its own: see help("adapgnc").]],
           help = "the first step; by default estimated from one nearby gradient" },
         { name = "scale", type = "boolean|vector",
           help = "run in well-scaled variables, or in those of these typical sizes; by default on for "
-              .. "adapgnc, prox_lbfgs, working_set, hals, lm and newton, unless step0 is given" },
+              .. "adapgnc and the methods that auto takes, unless step0 is given" },
         { name = "tol", type = "number", range = "[0, inf)",
           help = "on the residual; by default 1e-6, along with a test that no unit affects" },
         { name = "max_iter", type = "number", range = "[0, inf]",
@@ -129,14 +129,16 @@ local function method_in(who, checkpoint)
     return ok and entries.method or nil
 end
 
--- An earlier release may have taken prox_lbfgs for the same problem, and its checkpoint must still go on.
--- So must its scripts, with the options that hals has no use for.
+-- An earlier release may have taken another method for the same problem, and its checkpoint must still go
+-- on. So must its scripts, with the options that only prox_lbfgs has a use for.
 local function fastest(who, traits, given, n)
-    local suits_lm = traits.residuals and traits.faces and n <= MOST_FOR_LM and not given.memory
-    if suits_lm then return "lm" end
+    local began = method_in(who, given.checkpoint)
+    if began == "prox_lbfgs" or began == "working_set" and traits.l1_model then return began end
+    if began == "coordinate_descent" and traits.columns then return began end
+    if traits.residuals and traits.faces and n <= MOST_FOR_LM and not given.memory then return "lm" end
+    if traits.few_columns and not given.memory then return "coordinate_descent" end
     local suits_hals = traits.plain_nmf and not given.memory and (not given.scale or given.scale == true)
-    local specialist = traits.l1_model and "working_set" or suits_hals and "hals"
-    return specialist and method_in(who, given.checkpoint) ~= "prox_lbfgs" and specialist or "prox_lbfgs"
+    return traits.l1_model and "working_set" or suits_hals and "hals" or "prox_lbfgs"
 end
 
 ---The augmented Lagrangian, around the inner method that the options name.

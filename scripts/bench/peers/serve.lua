@@ -9,7 +9,7 @@ local timing = require "lib.timing"
 
 local folder = arg[1] .. "/"
 local requests = { machine = timing.machine, threads = base.threads }
-local build, p, x
+local instance, build, p, x
 
 local objective_key
 
@@ -26,7 +26,7 @@ end
 ---@param kind string
 ---@return string name
 function requests.prepare(kind, ...)
-    local instance = (kind == "objective" and users_objective or instances[kind])(...)
+    instance = (kind == "objective" and users_objective or instances[kind])(...)
     p = instance.build()
     function build() return instance.build(p.x0) end
     x = p.x0 + 0.01 * random(2):uniform(p.n)
@@ -89,6 +89,20 @@ function requests.solve(options)
     local seconds = base.now() - start
     r:save(folder .. "result.npz")
     return seconds, r.method
+end
+
+---Builds the problem anew and follows its path, both on the clock.
+---@param share number? a tolerance, as a share of the smallest weight
+---@param save boolean? the solutions
+---@return number seconds of processor time
+function requests.path(share, save)
+    collectgarbage()
+    local weights, start = instance.data.weights, os.clock()
+    local given = { h = instance.h, weights = weights, tol = share and share * weights:min() }
+    local fit = path(instance.build(), given)
+    local seconds = os.clock() - start
+    if save then data.save(folder .. "path.npy", fit:coefficients()) end
+    return seconds
 end
 
 for line in io.lines() do

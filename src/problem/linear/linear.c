@@ -4,19 +4,24 @@
 #include <math.h>
 
 #include "design/wide.h"
+#include "problem/columns.h"
 #include "problem/linear/matrix_free.h"
 
 static double eval(px_problem *self, px_env *env, const double *x, double *g)
 {
     const px_linear *p = (px_linear *)self;
-    return p->gram ? p->gram->eval(p->gram, env, x, g) : px_linear_pass(p, x, g);
+    if (!p->gram)
+        return px_linear_pass(p, x, g);
+    double f = p->gram->eval(p->gram, env, x, g);
+    self->cancellation = p->gram->cancellation;
+    return f;
 }
 
 static px_problem *with_gram_form(px_env *env, px_linear *p)
 {
     if (p->model->loss == PX_SQUARED) {
         p->gram = px_gram_new(env, p);
-        p->base.cancellation = p->gram ? p->gram->cancellation : 0;
+        p->base.cancellation = 0;
     }
     return &p->base;
 }
@@ -34,6 +39,13 @@ static px_problem *subproblem(px_problem *self, px_env *env, const int32_t *kept
     p->base.reweighted = NULL;
     p->base.moments = NULL;
     return with_gram_form(env, p);
+}
+
+static void columns(px_problem *self, px_columns *out)
+{
+    const px_linear *p = (px_linear *)self;
+    *out = (px_columns){p->design, p->model->loss, p->terms, self->samples, p->l2, .factor = 1};
+    out->gram = p->gram;
 }
 
 void px_linear_diagonal(px_problem *self, px_env *env, double *out)
@@ -136,6 +148,7 @@ px_problem *px_linear_new(px_env *env, const px_args *args, const px_linear_mode
         .labels = p->labels,
         .classes = model->two_classes ? 2 : 0,
         .subproblem = subproblem,
+        .columns = model->many_classes ? NULL : columns,
         .diagonal = diagonal,
         .hessian_times = px_linear_hessian_times,
         .moments = px_linear_moments,

@@ -72,6 +72,10 @@ static grades grade(px_driver *d, const px_split_iterate *at, px_primal_sums sum
     double cancelling = c->terms.norm * d->run.x_norm, slope = fmax(at->slope, at->pull);
     double primal_size = fmax(sums.size, OF_PEAK * c->best.primal_peak);
     double dual_size = fmax(slope, OF_PEAK * c->best.dual_peak);
+    /* Without f, nothing but the terms of c'(x)' y is there to cancel. */
+    if (at->slope == 0)
+        dual_size =
+            fmax(dual_size, OF_PEAK * OF_PEAK * c->terms.norm * px_norm_of(at->y, c->terms.rows));
     double objective_size =
         fmax(fabs(at->objective) + fabs(value), OF_PEAK * c->best.objective_peak);
     double near_primal = fmax(RELATIVE * length * primal_size, ROUNDING * cancelling);
