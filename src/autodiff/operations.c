@@ -134,3 +134,5 @@ bool px_perform(const px_call *call, px_arena *scratch, px_env *env)
         call->out.data[i] = NAN;
     return false;
 }
+
+const px_operation_set px_operations = {px_primitives, px_perform};

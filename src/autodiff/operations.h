@@ -41,6 +41,14 @@ extern const px_primitive px_primitives[PX_AD_COUNT];
 /* Returns false, with NaN in `out`, where the operation fails, as on a singular matrix. */
 bool px_perform(const px_call *call, px_arena *scratch, px_env *env);
 
+/* The two above, as a tape takes them. */
+struct px_operation_set {
+    const px_primitive *primitives;
+    bool (*perform)(const px_call *call, px_arena *scratch, px_env *env);
+};
+
+extern const px_operation_set px_operations;
+
 /* Entries `first` to first + count - 1 of a spread over rows of `cols` entries. */
 void px_spread_run(const double *a, int axis, size_t cols, size_t first, size_t count, double *out);
 

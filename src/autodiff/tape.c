@@ -39,8 +39,9 @@ static inline bool is_literal(const px_node *node)
     return node->op == PX_AD_CONSTANT && node->is_number;
 }
 
-void px_tape_clear(px_tape *t)
+void px_tape_clear(px_tape *t, const px_operation_set *operations)
 {
+    t->operations = operations;
     t->count = 0;
     t->deferring = false;
     t->arena.top = (px_arena_mark){0};
@@ -114,8 +115,8 @@ static void evaluate(px_tape *t, px_id id)
     if (node->op == PX_AD_CONSTANT)
         return;
     if (node->is_number && px_is_entrywise(node->op)) {
-        node->number =
-            px_primitives[node->op].of_numbers(t->nodes[node->a].number, t->nodes[node->b].number);
+        node->number = t->operations->primitives[node->op].of_numbers(t->nodes[node->a].number,
+                                                                      t->nodes[node->b].number);
         return;
     }
     if (shares_entries(t, node)) {
@@ -132,19 +133,20 @@ static void evaluate(px_tape *t, px_id id)
     px_call call = {node->op, node->variant, matrix_of(t, node->a, &a), matrix_of(t, node->b, &b),
                     .detail = node->is_number ? NULL : node->array->detail};
     matrix_of(t, id, &call.out);
-    px_perform(&call, &t->arena, t->env);
+    t->operations->perform(&call, &t->arena, t->env);
 }
 
-static inline uint8_t inherited(px_opcode op, int depends)
+static inline uint8_t inherited(const px_tape *t, px_opcode op, int depends)
 {
-    return (uint8_t)(px_primitives[op].derivative ? depends
-                                                  : depends & (PX_FOLLOWS_X | PX_FOLLOWS_V));
+    return (uint8_t)(t->operations->primitives[op].derivative
+                         ? depends
+                         : depends & (PX_FOLLOWS_X | PX_FOLLOWS_V));
 }
 
 static px_id add_node(px_tape *t, px_node node, px_shape shape, const void *detail)
 {
     node.depends =
-        inherited(node.op, node.depends | t->nodes[node.a].depends | t->nodes[node.b].depends);
+        inherited(t, node.op, node.depends | t->nodes[node.a].depends | t->nodes[node.b].depends);
     px_id id = append_shaped(t, node, shape, detail);
     if (!t->deferring)
         evaluate(t, id);
@@ -209,16 +211,17 @@ px_id px_tape_entrywise(px_tape *t, px_opcode op, px_id a, px_id b)
     if (!left->is_number || !right->is_number)
         return add_node(t, (px_node){op, .a = a, .b = b}, px_shape_of(t, left->is_number ? b : a),
                         NULL);
-    double value = px_primitives[op].of_numbers(left->number, right->number);
+    double value = t->operations->primitives[op].of_numbers(left->number, right->number);
     if (is_literal(left) && is_literal(right))
         return px_tape_number(t, value);
-    return append(t, (px_node){op, inherited(op, left->depends | right->depends), true, a, b,
+    return append(t, (px_node){op, inherited(t, op, left->depends | right->depends), true, a, b,
                                .number = value});
 }
 
 px_id px_tape_apply(px_tape *t, px_opcode op, px_id a, px_id b, int variant)
 {
-    px_shape shape = px_primitives[op].shape(px_shape_of(t, a), px_shape_of(t, b), variant);
+    px_shape shape =
+        t->operations->primitives[op].shape(px_shape_of(t, a), px_shape_of(t, b), variant);
     return add_node(t, (px_node){op, .a = a, .b = b, .variant = variant}, shape, NULL);
 }
 

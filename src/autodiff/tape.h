@@ -101,9 +101,14 @@ typedef struct {
     const double *data; /* set by whoever evaluates it */
 } px_piece;
 
+/* What the opcodes mean. Their derivative rules record on a tape, so it is handed them from above.
+ */
+typedef struct px_operation_set px_operation_set;
+
 /* Starts as zeros, with `env` set anew for each call from the host. */
 typedef struct {
     px_env *env;
+    const px_operation_set *operations;
     px_node *nodes; /* they move as the tape grows */
     px_id count;
     px_id recorded; /* the nodes before this one are the function's own, and the rest derivatives */
@@ -113,7 +118,7 @@ typedef struct {
     bool deferring;   /* see px_tape_defer */
 } px_tape;
 
-void px_tape_clear(px_tape *t);
+void px_tape_clear(px_tape *t, const px_operation_set *operations);
 
 px_id px_tape_number(px_tape *t, double value);
 /* An array whose entries the caller keeps alive and unchanged. `depends` makes it an input. */

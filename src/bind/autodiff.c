@@ -1,5 +1,6 @@
 /* proxlua.core.autodiff: Lua as the host of a px_differentiable. */
 #include "bind/autodiff.h"
+#include "autodiff/operations.h"
 
 #include <string.h>
 
@@ -131,7 +132,7 @@ static int open_recording(lua_State *L)
     const px_array *x = px_lua_check_vector(L, 2, f->env.who, "x");
     px_lua_env e;
     f->base.tape.env = enter(&f->base, px_lua_env_of(&e, L, f->env.who, 1));
-    px_tape_clear(&f->base.tape);
+    px_tape_clear(&f->base.tape, &px_operations);
     lua_createtable(L, f->arrays, 0);
     lua_setfield(L, e.keep, "arrays");
     lua_pushnil(L);

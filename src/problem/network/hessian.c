@@ -1,4 +1,5 @@
 /* Hessian products of a network: each batch goes on a tape, which is swept back twice. */
+#include "autodiff/operations.h"
 #include "autodiff/rules.h"
 #include "problem/network/network.h"
 
@@ -42,7 +43,7 @@ static const double *batch_product(const px_network *net, px_tape *t, const px_b
                                    const double *x, const double *v)
 {
     px_shape shape = {net->base.n, 1};
-    px_tape_clear(t);
+    px_tape_clear(t, &px_operations);
     px_id input = px_tape_array(t, shape, x, PX_FOLLOWS_X | PX_SLOPES_X),
           loss = record_loss(net, t, X, input);
     px_id gradient = px_tape_sweep(t, loss, NUMBER(net->loss_scale), input, false);

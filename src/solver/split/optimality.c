@@ -74,8 +74,7 @@ static grades grade(px_driver *d, const px_split_iterate *at, px_primal_sums sum
     double dual_size = fmax(slope, OF_PEAK * c->best.dual_peak);
     /* Without f, nothing but the terms of c'(x)' y is there to cancel. */
     if (at->slope == 0)
-        dual_size =
-            fmax(dual_size, OF_PEAK * OF_PEAK * c->terms.norm * px_norm_of(at->y, c->terms.rows));
+        dual_size = fmax(dual_size, OF_PEAK * c->terms.norm * px_norm_of(at->y, c->terms.rows));
     double objective_size =
         fmax(fabs(at->objective) + fabs(value), OF_PEAK * c->best.objective_peak);
     double near_primal = fmax(RELATIVE * length * primal_size, ROUNDING * cancelling);
