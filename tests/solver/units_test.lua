@@ -20,6 +20,7 @@ local LOSSES = {
     { name = "huber", draw = noisy, x_power = 1, f_power = 2, width = "delta" },
     { name = "cauchy", draw = noisy, x_power = 1, f_power = 2, width = "scale" },
     { name = "poisson", draw = counts, x_power = 0, f_power = 1, logarithmic = true },
+    { name = "gamma", draw = counts, x_power = 0, f_power = 0, logarithmic = true },
     { name = "logistic", draw = labels },
     { name = "squared_hinge", draw = labels },
     { name = "multinomial", draw = three_classes, scores = 3 },
