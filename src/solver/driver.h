@@ -136,7 +136,6 @@ double px_first_step(px_driver *d, const px_point *start);
 /* start.c: points the run at f and h, which may be in other variables than the user's. */
 void px_set_objective(px_run *run, px_problem *f, px_prox *h);
 void px_follow_scaling(px_driver *d);
-void px_driver_from_user(const px_driver *d, const double *x, double *z);
 /* Leaves in d->probe.x the start for x0, in the user's variables and in the domain of h. */
 void px_place_start(px_driver *d, const double *x0);
 /* Sets `start` to the user's point x, evaluated. False if anything there is not finite. */

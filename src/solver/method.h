@@ -107,6 +107,8 @@ struct px_method {
 /* Ends with NULL. */
 extern const px_method *const px_methods[];
 
+/* As the step falls to this, a prox becomes the projection on its term's domain. */
+#define PX_PROJECTION_STEP 1e-30
 /* Steps stay below this, so that their squares are finite. */
 #define PX_MAX_STEP 1e150
 /* Above any count of failures that px_backtrack leaves. */

@@ -49,7 +49,7 @@ static void measure_noise(px_driver *d)
     px_run *run = &d->run;
     px_tolerance *c = &d->tolerance;
     px_point at = px_point_new(run), near = px_point_new(run);
-    px_driver_from_user(d, d->best.x, at.x);
+    px_from_user(&d->run, d->best.x, at.x);
     px_evaluate(run, &at);
     double valley = sqrt(fabs(d->best.objective) * c->reach / (double)run->n);
     jiggle(run, at.x, DBL_EPSILON, fmin(valley, 1e4 * c->size), near.x);

@@ -22,17 +22,12 @@ void px_follow_scaling(px_driver *d)
         px_set_objective(&d->run, s->f, s->h);
 }
 
-void px_driver_from_user(const px_driver *d, const double *x, double *z)
-{
-    if (px_driver_is_scaled(d))
-        px_scaling_from_user(d->scaling, x, z);
-    else
-        px_copy(&d->run, z, x);
-}
-
 void px_from_user(const px_run *run, const double *x, double *z)
 {
-    px_driver_from_user(run->driver, x, z);
+    if (px_driver_is_scaled(run->driver))
+        px_scaling_from_user(run->driver->scaling, x, z);
+    else
+        px_copy(run, z, x);
 }
 
 void px_user_point(const px_run *run, const px_point *at, double *x, double *g)
@@ -64,14 +59,13 @@ void px_place_start(px_driver *d, const double *x0)
     px_copy(run, d->probe.x, x0);
     if (d->settings.scale && d->settings.default_start && f->suit_start && is_own_start(f, x0))
         f->suit_start(f, d->probe.x);
-    /* As t falls to 0, the prox becomes the projection on the domain of h. */
     if (px_h_value(run, d->probe.x) == INFINITY)
-        px_apply_prox(run, d->probe.x, 1e-30, &d->probe);
+        px_apply_prox(run, d->probe.x, PX_PROJECTION_STEP, &d->probe);
 }
 
 bool px_evaluate_start(px_driver *d, const double *x, px_point *start)
 {
-    px_driver_from_user(d, x, start->x);
+    px_from_user(&d->run, x, start->x);
     start->h = px_h_value(&d->run, start->x);
     px_move move;
     return px_try(&d->run, start, start, &move);

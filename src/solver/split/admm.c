@@ -18,7 +18,7 @@ typedef struct {
     px_inner inner;
     px_balance balance;
     double *x, *z; /* the iterate, which a checkpoint has */
-    double *gradient, *old_pull;
+    double *old_pull;
     double wanted, step;
 } admm;
 
@@ -44,10 +44,7 @@ static void begin(px_run *run, admm *s)
 static void step_the_rest(px_run *run, admm *s, double left)
 {
     px_augmented *a = s->a;
-    if (memcmp(s->x, a->x, run->n * sizeof *a->x) != 0) {
-        a->base.eval(&a->base, run->host, s->x, s->gradient);
-        run->evaluations++;
-    }
+    px_augmented_move_to(a, s->x);
     px_copy(run, s->old_pull, a->pull);
     a->g = px_terms_update(run, a->terms, a->u, a->y, a->z, a->y_next);
     px_terms_adjoint(run, a->terms, a->y_next, a->pull);
@@ -93,7 +90,6 @@ static void *init(px_run *run, const px_args *args)
     px_augmented *a = s->a = px_augmented_new(run, 1);
     s->x = px_state_vector(run, "x", run->n);
     s->z = px_state_vector(run, "z", a->terms->rows);
-    s->gradient = px_alloc_raw(run->env, run->n, sizeof(double));
     s->old_pull = px_doubles(run->env, run->n);
     px_keep_number(run, "wanted", &s->wanted);
     px_keep_number(run, "step", &s->step);

@@ -32,7 +32,7 @@ typedef struct {
     px_augmented *a;
     px_inner inner;
     px_args args;
-    double *x, *gradient;
+    double *x;
     double *misses;           /* each term's |c(x) - z| at the last step of the multiplier */
     double ceiling;           /* the most stationarity with which this subproblem may end */
     double reported, allowed; /* iterates of this subproblem, and how many it may have */
@@ -72,14 +72,6 @@ static double disturbance(const px_augmented *a)
     return sqrt(sum);
 }
 
-static void evaluate_at(px_run *run, alm *s, const double *x)
-{
-    if (memcmp(x, s->a->x, run->n * sizeof *x) == 0)
-        return;
-    s->a->base.eval(&s->a->base, run->host, x, s->gradient);
-    run->evaluations++;
-}
-
 static void step_multiplier(px_run *run, alm *s, double stationarity)
 {
     px_augmented *a = s->a;
@@ -105,7 +97,7 @@ static void step_multiplier(px_run *run, alm *s, double stationarity)
 /* True once it is time for the multiplier's step. */
 static bool report(px_run *run, alm *s, const px_inner_state *now, double stationarity)
 {
-    evaluate_at(run, s, now->latest);
+    px_augmented_move_to(s->a, now->latest);
     px_copy(run, s->x, now->latest);
     px_split_iterate at = px_augmented_iterate(s->a, stationarity);
     at.x = s->x;
@@ -129,7 +121,7 @@ static void step(px_run *run, void *state)
     if (run->status) {
         px_inner_close(run, &s->inner);
     } else if (solved || now.status == PX_CONVERGED || now.status == PX_STALLED) {
-        evaluate_at(run, s, s->x);
+        px_augmented_move_to(s->a, s->x);
         step_multiplier(run, s, stationarity);
     } else if (now.status) {
         px_inner_close(run, &s->inner);
@@ -147,7 +139,6 @@ static void *init(px_run *run, const px_args *args)
                .ceiling = INFINITY,
                .allowed = FIRST_ALLOWANCE};
     s->x = px_state_vector(run, "x", run->n);
-    s->gradient = px_alloc_raw(run->env, run->n, sizeof *s->gradient);
     s->misses = px_state_vector(run, "misses", s->a->terms->count);
     px_keep_number(run, "allowed", &s->allowed);
     px_keep_number(run, "ceiling", &s->ceiling);

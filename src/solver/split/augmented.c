@@ -1,5 +1,7 @@
 #include "solver/split/augmented.h"
 
+#include <string.h>
+
 /* A matrix with more entries than this is not written out for the sake of its rows' norms. */
 static const size_t MOST_ENTRIES = 20000000;
 
@@ -103,6 +105,7 @@ px_augmented *px_augmented_new(px_run *run, double share)
         .moments = run->f->opaque ? NULL : moments,
     };
     a->x = px_doubles(run->env, run->n);
+    a->gradient = px_alloc_raw(run->env, run->n, sizeof *a->gradient);
     a->pull = px_doubles(run->env, run->n);
     a->u = px_doubles(run->env, terms->rows);
     a->z = px_doubles(run->env, terms->rows);
@@ -115,6 +118,15 @@ px_augmented *px_augmented_new(px_run *run, double share)
             even_out_rows(run, b, curvature);
     keep_penalties(run, terms);
     return a;
+}
+
+void px_augmented_move_to(px_augmented *a, const double *x)
+{
+    px_run *run = a->run;
+    if (memcmp(x, a->x, run->n * sizeof *x) == 0)
+        return;
+    eval(&a->base, run->host, x, a->gradient);
+    run->evaluations++;
 }
 
 void px_augmented_raise(px_term_block *block, double factor)

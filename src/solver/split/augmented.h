@@ -20,10 +20,13 @@ typedef struct {
 
     double *x, *u, *z, *y_next, *pull; /* the last evaluation; `pull` is c'(x)' y_next */
     double f, g, slope;
+    double *gradient; /* scratch space */
 } px_augmented;
 
 /* With the penalties that add `share` times the problem's own curvature. */
 px_augmented *px_augmented_new(px_run *run, double share);
+/* Makes x the last evaluation, and counts one unless it is that already. */
+void px_augmented_move_to(px_augmented *a, const double *x);
 /* Multiplies the penalties of one block. */
 void px_augmented_raise(px_term_block *block, double factor);
 /* The last evaluation, with the stationarity that the caller has found for it. */

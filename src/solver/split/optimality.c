@@ -38,7 +38,6 @@ typedef struct {
     double *dual, *violation; /* of the best iterate */
     double *room;
     px_ray ray;
-    double objective; /* of the last entry */
 } optimality;
 
 px_terms *px_split_terms(const px_run *run)
@@ -164,7 +163,7 @@ px_split_verdict px_report_split(px_run *run, const px_split_iterate *at, double
     run->x_norm = px_norm_of(at->x, run->n);
     d->latest = at->x;
     double *row = px_trace_add(&d->trace, run->env, series, at->x);
-    row[PX_OBJECTIVE] = c->objective = at->objective + worth.value;
+    row[PX_OBJECTIVE] = at->objective + worth.value;
     row[PX_RESIDUAL] = at->stationarity < sums.feasibility ? sums.feasibility : at->stationarity;
     row[PX_STEP] = step;
     row[PX_EVALUATIONS] = run->evaluations;
@@ -180,7 +179,7 @@ px_split_verdict px_report_split(px_run *run, const px_split_iterate *at, double
         run->status = px_model_is_convex(&run->model) ? PX_INFEASIBLE : PX_STUCK;
         c->best.merit = INFINITY; /* so that the answer is this x, with y as the proof */
         note_best(d, at, &g, worth.violation);
-    } else if (px_ray_is_endless(run, &c->ray, &c->terms, at->x, c->objective)) {
+    } else if (px_ray_is_endless(run, &c->ray, &c->terms, at->x, row[PX_OBJECTIVE])) {
         run->status = PX_UNBOUNDED;
     } else if ((double)d->trace.length >
                2 * c->best.record_entry +

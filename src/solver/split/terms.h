@@ -68,7 +68,4 @@ static inline double px_penalty_of(const px_term_block *block, size_t row)
     return block->penalties ? block->penalties[row] : block->penalty;
 }
 
-/* As the step falls to this, a prox becomes the projection on its term's domain. */
-#define PX_PROJECTION_STEP 1e-30
-
 #endif
